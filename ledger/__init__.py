@@ -1,0 +1,28 @@
+"""An event-sourced ledger for fund custodians. The names in `__all__` are the public ones."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ledger.errors import LedgerError, MalformedInput, NotFound, StorageError
+
+if TYPE_CHECKING:
+    from ledger.api import Ledger
+    from ledger.domain.decision import Result
+    from ledger.intake import load_terms
+    from ledger.journal.verify import Verdict
+
+__all__ = ["Ledger", "LedgerError", "MalformedInput", "NotFound", "Result", "StorageError", "Verdict", "load_terms"]
+
+_HOMES = {
+    "Ledger": "ledger.api",
+    "Result": "ledger.domain.decision",
+    "Verdict": "ledger.journal.verify",
+    "load_terms": "ledger.intake",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that each run of the command line pays only for what it needs.
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,1 @@
+"""The programs that people use: the only code that sees both the ledger and its projections."""

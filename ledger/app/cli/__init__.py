@@ -1,0 +1,84 @@
+"""The `custody` command. It loads only the subcommand that was asked for."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ledger.errors import LedgerError
+
+if TYPE_CHECKING:
+    from ledger.app.cli.action import Action
+
+# Each tool's name, and the module that has its `Action`.
+TOOLS = {
+    "post": "post",
+    "inspect": "files",
+    "reconcile": "files",
+    "verify": "upkeep",
+    "rebuild": "upkeep",
+    "profiles": "upkeep",
+    "demo": "demo",
+}
+
+USAGE_ERROR, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+
+
+def tool(name: str) -> "Action":
+    action: Action = import_module(f"{__name__}.{TOOLS[name]}").ACTIONS[name]
+    return action
+
+
+def _choose(words: list[str]) -> tuple["Action", list[str]]:
+    from projections.view import NAMES
+
+    # A view may share its name with a group of commands: `terms F1`, but `terms amend F1`.
+    if words and words[0] in NAMES and not (len(words) > 1 and words[1].isalpha() and words[1].islower()):
+        from ledger.app.cli.views import view_action
+
+        return view_action(words[0]), words[1:]
+    from ledger.app.cli.directory import find_action
+
+    return find_action(words)
+
+
+def _run(arguments: list[str]) -> int:
+    # The options that every subcommand has may also come before it.
+    leading: list[str] = []
+    while arguments and arguments[0].partition("=")[0] in ("--db", "--json"):
+        taken = 2 if arguments[0] == "--db" else 1
+        leading, arguments = leading + arguments[:taken], arguments[taken:]
+    if arguments and arguments[0] in TOOLS:
+        action, rest = tool(arguments[0]), arguments[1:]
+    else:
+        action, rest = _choose(arguments)
+    status = action.run(action.parser().parse_args(leading + rest))
+    sys.stdout.flush()
+    return status
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        for word in words:
+            if any("\ud800" <= character <= "\udfff" for character in word) and not os.path.exists(word):
+                raise LedgerError(f"the argument {word!a} is not text in this terminal's encoding")
+        return _run(words)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except BrokenPipeError:
+        # Python would complain again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except (LedgerError, OSError) as error:
+        from ledger.app.cli.output import complain
+
+        complain(error)
+        return USAGE_ERROR
+    except KeyboardInterrupt:
+        print("custody: interrupted. What was acknowledged is recorded; it is safe to run this again.", file=sys.stderr)
+        return INTERRUPTED

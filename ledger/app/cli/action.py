@@ -1,0 +1,54 @@
+"""One subcommand: its help, its arguments, and what it does."""
+
+import os
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ledger.api import Ledger
+
+
+class Action(NamedTuple):
+    name: str
+    help: str
+    example: str
+    arguments: Callable[[ArgumentParser], None]
+    run: Callable[[Namespace], int]
+
+    @property
+    def summary(self) -> str:
+        return " ".join(self.help.partition("\n\n")[0].split()).partition(". ")[0].removesuffix(".")
+
+    def parser(self) -> ArgumentParser:
+        parser = ArgumentParser(
+            prog=f"custody {self.name}",
+            description=self.help,
+            epilog=f"example:\n  custody {self.name} {self.example}".rstrip(),
+            formatter_class=RawDescriptionHelpFormatter,
+            # An abbreviation that works today could become ambiguous in a later release.
+            allow_abbrev=False,
+        )
+        self.arguments(parser)
+        parser.add_argument("--db", help="The database. Default: $CUSTODY_DB, else custody.db.")
+        parser.add_argument("--json", action="store_true", help="Print JSON.")
+        return parser
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add_encoding(parser: ArgumentParser) -> None:
+    parser.add_argument("--encoding", help="The file's encoding, if it is not UTF-8, UTF-16 or GB18030.")
+
+
+def location(options: Namespace) -> str:
+    return options.db or os.environ.get("CUSTODY_DB") or "custody.db"
+
+
+def open_to_read(options: Namespace) -> Ledger:
+    return Ledger.open(location(options), read_only=True)
+
+
+def open_to_write(options: Namespace) -> Ledger:
+    return Ledger.open(location(options), create=False)

@@ -1,0 +1,91 @@
+"""`custody demo`: a few made-up business days, through the public API."""
+
+import shlex
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ledger import Ledger, LedgerError, Result
+from ledger.app import demo_days as days
+from ledger.app.cli.action import Action
+from ledger.app.cli.output import print_table
+from ledger.formats.table import cell, explained
+from projections import audit_trail, cash_positions, dvp_status, fund_list, reconciliation_breaks
+
+FUND = days.FUND
+
+
+def _play(ledger: Ledger, heading: str, steps: Sequence[days.Step]) -> list[Result]:
+    """Post a day, and tell what the ledger answered to each step that has a caption."""
+    results = ledger.post(command for _, command in steps)
+    print(f"\n{heading}")
+    for (caption, command), result in zip(steps, results, strict=True):
+        if result.outcome == "refused":
+            raise LedgerError(
+                f"this database was changed since the demo made it: delete it and run again ({result.id})"
+            )
+        if caption:
+            print(f"  {command['at'][11:16]}  {caption} -> {result.status}")
+            for code in result.reasons:
+                print(f"           - {explained(code)}")
+    return results
+
+
+def _show(rows: Sequence[Mapping[str, Any]], columns: str) -> None:
+    print_table(rows, columns.split(), " " * 9)
+
+
+def tell(ledger: Ledger) -> None:
+    print("custody-ledger demo. The fund, the people and the figures are made up.")
+    ledger.post(days.OPENING)
+
+    seq = _play(ledger, "Monday 2 March 2026: instructions", days.MONDAY)[-1].seq
+    print("  14:55  Operations ask whether the cash is there:")
+    _show(cash_positions(ledger, FUND, as_of="2026-03-02T14:55", seq=seq), "account balance due_out projected")
+    _play(ledger, "Later that afternoon", days.MONDAY_LATE)
+
+    seq = _play(ledger, "Tuesday 3 March: delivery versus payment", days.TUESDAY)[-1].seq
+    _show(dvp_status(ledger, FUND, seq=seq), "id status settled_quantity settled_amount")
+
+    believed = _play(ledger, "Wednesday 4 March: the bank's statement", days.WEDNESDAY)[-1].seq
+    _show(reconciliation_breaks(ledger, FUND, seq=believed), "id kind ref ledger external")
+    corrected = _play(ledger, "The correction", days.CORRECTION)[-1].seq
+
+    recorded_at = audit_trail(ledger, FUND, id="R-1")[0]["recorded_at"]
+    then = cash_positions(ledger, FUND, as_of="2026-03-03", known_at=recorded_at)[0]["balance"]
+    now = cash_positions(ledger, FUND, as_of="2026-03-03", seq=corrected)[0]["balance"]
+    print("\nTwo clocks: Tuesday's closing balance")
+    print(f"  as known before the correction (--seq {believed})  {cell(then):>14}")
+    print(f"  as known after it              (--seq {corrected})  {cell(now):>14}")
+    (verdict,) = ledger.verify()
+    print(f"\nThe journal has {verdict.events} events, and its hash chain is {'whole' if verdict.whole else 'BROKEN'}.")
+
+
+def _arguments(parser: ArgumentParser) -> None:
+    pass
+
+
+def _demo(options: Namespace) -> int:
+    # Never $CUSTODY_DB: made-up events could not be taken out of a real ledger again.
+    path = options.db or "custody-demo.db"
+    with Ledger.open(path) as ledger:
+        if any((row["fund"], row["name"]) != (FUND, days.NAME) for row in fund_list(ledger)):
+            raise LedgerError(f"{path} holds other funds, so the demo will not write to it. Give another --db.")
+        tell(ledger)
+    print("\nTry next:")
+    print(f"  export CUSTODY_DB={shlex.quote(path)}")
+    for line in days.NEXT:
+        print(f"  custody {line}")
+    return 0
+
+
+ACTIONS = {
+    "demo": Action(
+        "demo",
+        "Play a few made-up business days into a database of their own.\n\n"
+        "The database is --db, else custody-demo.db. Running it again records nothing twice.",
+        "",
+        _arguments,
+        _demo,
+    )
+}

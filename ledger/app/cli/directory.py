@@ -1,0 +1,89 @@
+"""Finding a subcommand among all of them, and the help that lists them."""
+
+from collections.abc import Iterable
+from importlib.metadata import version
+from textwrap import fill
+
+from ledger.app.cli import TOOLS, tool
+from ledger.app.cli.action import Action
+from ledger.app.cli.one_off import command_action
+from ledger.app.cli.views import view_action
+from ledger.domain.catalog import COMMANDS
+from ledger.errors import LedgerError
+from ledger.intake import suggestion
+from projections.view import NAMES
+
+_HELP = """\
+usage: custody COMMAND [ARGUMENTS] [--db DATABASE] [--json]
+
+A ledger for fund custodians: instructions, settlement and reconciliation, replayable to any moment.
+
+Tools:
+{tools}
+
+Views, each with --as-of, --known-at and --seq:
+{views}
+
+Record one command:
+{commands}
+
+`custody COMMAND --help` explains each one, and `custody --version` names the release.
+
+example:
+  custody demo
+  custody cash DEMO --db custody-demo.db --as-of 2026-03-02T14:55"""
+
+
+def all_actions() -> list[Action]:
+    return [*map(tool, TOOLS), *map(view_action, NAMES), *map(command_action, sorted(COMMANDS))]
+
+
+def _groups() -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for name in COMMANDS:
+        group, _, verb = name.partition(".")
+        groups.setdefault(group, []).append(verb)
+    return dict(sorted(groups.items()))
+
+
+def _listed(entries: Iterable[tuple[str, str]], width: int = 16) -> str:
+    return "\n".join(
+        fill(text, 100, initial_indent=f"  {name:<{width}}", subsequent_indent=" " * (width + 2))
+        for name, text in entries
+    )
+
+
+def _summaries(actions: Iterable[Action], width: int = 16) -> str:
+    return _listed(((action.name, action.summary) for action in actions), width)
+
+
+def find_action(words: list[str]) -> tuple[Action, list[str]]:
+    groups = _groups()
+    first, second, *_ = *words, "", ""
+    if f"{first}.{second}" in COMMANDS:
+        return command_action(f"{first}.{second}"), words[2:]
+    if first in COMMANDS:
+        return command_action(first), words[1:]
+    if first in NAMES:
+        return view_action(first), words[1:]
+    if first == "--version":
+        print(f"custody {version('custody-ledger')}")
+    elif first in ("", "-h", "--help", "help"):
+        commands = _listed((group, " | ".join(verbs)) for group, verbs in groups.items())
+        print(
+            _HELP.format(
+                tools=_summaries(map(tool, TOOLS)), views=_summaries(map(view_action, NAMES)), commands=commands
+            )
+        )
+    elif first in groups and second in ("-h", "--help"):
+        actions = [command_action(f"{first}.{verb}") for verb in groups[first]]
+        print(f"usage: custody {first} COMMAND FUND ...\n\n{_summaries(actions, 26)}")
+        print(f"\nexample:\n  custody {actions[0].name} {actions[0].example}")
+    elif first in groups:
+        hint = suggestion(first, set(NAMES)) if not second.islower() else ""
+        raise LedgerError(f"`custody {first}` must be followed by one of: {', '.join(groups[first])}{hint}")
+    else:
+        raise LedgerError(
+            f"there is no command {first!r}{suggestion(first, [*TOOLS, *NAMES, *groups])}. See `custody --help`."
+        )
+    raise SystemExit(0)

@@ -1,0 +1,73 @@
+"""Printing: tables, JSON, errors and progress."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from ledger.errors import MalformedInput
+from ledger.formats.json_rows import to_json
+from ledger.formats.table import printable, table
+
+_QUIET_SECONDS = 0.5
+
+
+def print_json(values: Iterable[object]) -> None:
+    """One value a line, in UTF-8 whatever the terminal's encoding."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(b"".join(to_json(value) + b"\n" for value in values))
+    sys.stdout.buffer.flush()
+
+
+def print_table(rows: Sequence[Mapping[str, Any]], columns: Sequence[str], indent: str = "") -> None:
+    sys.stdout.writelines(f"{line}\n" for line in table(rows, columns, indent))
+
+
+def print_rows(rows: Sequence[Mapping[str, Any]], columns: Sequence[str], as_json: bool) -> None:
+    if as_json:
+        print_json([rows])
+    elif rows:
+        print_table(rows, columns)
+    else:
+        print("Nothing to show.")
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def complain(error: Exception) -> None:
+    lines = list(map(str, error.problems)) if isinstance(error, MalformedInput) else [str(error)]
+    if isinstance(error, OSError):
+        lines = [": ".join(map(str, filter(None, (error.filename, error.strerror)))) or str(error)]
+    for line in (*lines, *getattr(error, "__notes__", ())):
+        print(f"custody: {printable(line)}", file=sys.stderr)
+
+
+@contextmanager
+def progress(doing: str) -> Iterator[Callable[[int, int | None], None]]:
+    """A bar on a terminal, once the work has proved to be long."""
+    started = time.monotonic()
+    with ExitStack() as stack:
+        update: Callable[..., None] | None = None
+
+        def show(done: int, total: int | None) -> None:
+            nonlocal update
+            if update is None and time.monotonic() - started > _QUIET_SECONDS and sys.stderr.isatty():
+                update = _start_bar(stack, doing)
+            if update:
+                update(completed=done, total=total)
+
+        yield show
+
+
+def _start_bar(stack: ExitStack, doing: str) -> Callable[..., None]:
+    from functools import partial
+
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    return partial(stack.enter_context(bar).update, bar.add_task(doing, total=None))

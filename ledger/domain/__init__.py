@@ -1,0 +1,1 @@
+"""The rules of custody, as pure code: no I/O, no clock, no SQL."""

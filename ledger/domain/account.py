@@ -1,0 +1,114 @@
+"""Cash accounts, and whether one covers a payment."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from ledger.domain.fields import Amount, Currency, FieldError, Name, Text
+from ledger.domain.holiday_source import check_calendar
+from ledger.domain.items import Register
+from ledger.domain.messages import Command, Event, Refusal
+from ledger.domain.money import ZERO, currency_decimals, fits, is_payable, rounded
+from ledger.domain.postings import OUTSIDE, Posting, Postings
+from ledger.errors import NotFound
+
+if TYPE_CHECKING:
+    from ledger.domain.case import Case
+    from ledger.domain.fund import Fund
+
+
+class OpenAccount(Command, name="account.open"):
+    """Open a cash account."""
+
+    example = "F1 --account reserve --currency CNY --kind reserve --minimum 200000"
+
+    account: Name = Field(description="The name that commands call it by.")
+    currency: Currency = Field(description="Its ISO 4217 code. RMB is read as CNY.")
+    kind: Name = Field("custody", description="What it is for: `custody`, `reserve`, `dvp`, `overseas`...")
+    number: Text | None = Field(None, description="The bank's number for it, by which statements are matched.")
+    minimum: Amount = Field(ZERO, description="The balance that no payment may take it below.")
+    calendar: Name | None = Field(None, description="The calendar that its payments follow, if overseas.")
+
+    def check(self) -> None:
+        if currency_decimals(self.currency) is None:
+            raise FieldError("currency", f"{self.currency} is not a current ISO 4217 currency")
+        if self.calendar:
+            check_calendar("calendar", self.calendar)
+
+    def decide(self, case: Case) -> Event:
+        decimals = currency_decimals(self.currency)
+        assert decimals is not None
+        if self.account in case.fund.register(Accounts).by_name:
+            raise Refusal("already_exists")
+        if self.minimum < 0 or not fits(self.minimum, decimals):
+            raise Refusal("invalid_amount")
+        return case.record(AccountOpened, "open", decimals=decimals)
+
+
+class AccountOpened(Event):
+    command: OpenAccount
+    decimals: int
+
+    def tags(self) -> tuple[str, ...]:
+        return (Accounts.tag,)
+
+
+class Account:
+    def __init__(self, opening: AccountOpened) -> None:
+        self.opening = opening
+        self.name = opening.command.account
+        self.currency = opening.command.currency
+        self.decimals = opening.decimals
+        self.minimum = opening.command.minimum
+
+    def money(self, amount: Decimal) -> Decimal:
+        return rounded(amount, self.decimals)
+
+    def payable(self, amount: Decimal) -> Decimal:
+        """The amount, if it is one that can move through this account."""
+        if not is_payable(amount, self.decimals):
+            raise Refusal("invalid_amount")
+        return amount
+
+    def calendar(self, default: str) -> str:
+        return self.opening.command.calendar or default
+
+    def receive(self, amount: Decimal, source: str = OUTSIDE) -> Postings:
+        """A receipt from `source`, or a payment to it if the amount is negative."""
+        amount = rounded(amount, self.decimals)
+        if not amount:
+            return ()
+        return Posting("cash", self.name, self.currency, amount), Posting("cash", source, self.currency, -amount)
+
+    def covers(self, case: Case, amount: Decimal) -> bool:
+        """Whether paying it now leaves the minimum, now and at every later moment known."""
+        return not amount or case.fund.lowest("cash", self.name, case.at) - amount >= self.minimum
+
+
+class Accounts(Register):
+    tag = "/accounts"
+
+    def __init__(self) -> None:
+        self.by_name: dict[str, Account] = {}
+
+    def apply(self, event: Event) -> None:
+        if isinstance(event, AccountOpened):
+            self.by_name[event.command.account] = Account(event)
+
+
+def known_account(case: Case, name: str) -> Account:
+    account = case.fund.register(Accounts).by_name.get(name)
+    if account is None:
+        raise Refusal("unknown_account")
+    return account
+
+
+def account_named(fund: Fund, name: str) -> Account:
+    """For a user who asks about an account. A command uses `known_account`."""
+    accounts = fund.register(Accounts).by_name
+    if name not in accounts:
+        raise NotFound(f"fund {fund.id} has no account {name}. Its accounts: {', '.join(accounts) or 'none'}.")
+    return accounts[name]

@@ -1,0 +1,116 @@
+"""The differences that a reconciliation finds, and their life."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+
+from pydantic import Field
+
+from ledger.domain.case import Case
+from ledger.domain.fields import Code, Model, Text
+from ledger.domain.items import Item
+from ledger.domain.messages import Command, Event, EventType, Refusal
+
+
+class Break(Model):
+    kind: str
+    ledger: Decimal | None
+    external: Decimal | None
+    day: date | None = None
+    ref: str | None = None
+    text: str | None = None
+    security: str | None = None
+    # The id of the command behind the ledger's side.
+    entry: str | None = None
+
+
+class Statement(Command):
+    """Another party's record of some period, to compare with the ledger's."""
+
+    def period(self) -> str:
+        """The tag shared by statements of the same thing and period."""
+        raise NotImplementedError
+
+    def _conclude(self, case: Case, kind: EventType, breaks: Sequence[Break], flags: Sequence[str] = ()) -> Event:
+        # Each statement supersedes the one before, so only the newest can have open breaks.
+        earlier = next(case.fund.history.newest(self.period()), None)
+        status = "breaks" if breaks else "agreed"
+        return case.record(kind, status, flags=flags, breaks=breaks, supersedes=earlier and earlier.subject)
+
+
+class Reconciled(Event, abstract=True):
+    command: Statement
+    breaks: tuple[Break, ...]
+    supersedes: str | None
+
+    def advances(self) -> tuple[str, ...]:
+        return (self.supersedes,) if self.supersedes else ()
+
+    def tags(self) -> tuple[str, ...]:
+        return (self.command.period(),)
+
+
+class ResolveBreak(Command, name="break.resolve"):
+    """Close a break, saying how it was explained. Reconciling never moves money."""
+
+    acts_on = "break_id"
+    example = 'F1 R-1/1 --resolution "The bank corrected its statement"'
+
+    break_id: Code = Field(alias="break", description="The break's id, such as R-1/2.")
+    resolution: Text = Field(description="How it was explained or put right.")
+
+    def decide(self, case: Case) -> Event:
+        statement, _, number = self.break_id.partition("/")
+        found = case.fund.item(Reconciliation, statement)
+        if found is None or not found.has_break(number):
+            raise Refusal("unknown_subject")
+        if found.status_of(self.break_id) != "open":
+            raise Refusal("wrong_status")
+        case.not_before(found.first.at)
+        return case.record(BreakResolved, "resolved")
+
+
+class BreakResolved(Event):
+    command: ResolveBreak
+
+    def advances(self) -> tuple[str, ...]:
+        return (self.subject.partition("/")[0],)
+
+    def narrative(self) -> str:
+        return self.command.resolution
+
+
+class Reconciliation(Item):
+    """A statement and what has become of its breaks."""
+
+    kind = "statement"
+    opened_by = Reconciled
+    first: Reconciled
+
+    def __init__(self, first: Reconciled) -> None:
+        super().__init__(first)
+        self.resolutions: dict[str, Event] = {}
+        self.superseded_by: Event | None = None
+
+    def apply(self, event: Event) -> None:
+        if isinstance(event, BreakResolved):
+            self.resolutions[event.subject] = event
+        else:
+            self.superseded_by = event
+
+    def open_parts(self) -> int:
+        return 0 if self.superseded_by else len(self.first.breaks) - len(self.resolutions)
+
+    @property
+    def is_open(self) -> bool:
+        return self.open_parts() > 0
+
+    def has_break(self, number: str) -> bool:
+        plain = number.isascii() and number.isdigit() and not number.startswith("0")
+        return plain and int(number) <= len(self.first.breaks)
+
+    def numbered(self) -> Iterator[tuple[str, Break]]:
+        return ((f"{self.id}/{number}", found) for number, found in enumerate(self.first.breaks, 1))
+
+    def status_of(self, break_id: str) -> str:
+        return "resolved" if break_id in self.resolutions else "superseded" if self.superseded_by else "open"

@@ -1,0 +1,98 @@
+"""One command being decided: what it may consult, and the guards that most commands share."""
+
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date, datetime, tzinfo
+from typing import Any, NamedTuple
+
+from ledger.domain.calendar import Almanac, Calendars
+from ledger.domain.fund import AnyItem, Fund
+from ledger.domain.messages import EVENT_VERSION, Command, Event, Refusal
+from ledger.domain.postings import Postings
+from ledger.domain.terms import Terms
+
+
+class Setting(NamedTuple):
+    """All that a decision takes from outside the journal."""
+
+    now: datetime
+    user: str
+    profiles: Mapping[str, Terms]
+
+
+class Case:
+    __slots__ = ("almanac", "at", "by", "command", "fund", "profiles", "recorded_at", "terms", "zone")
+
+    def __init__(
+        self,
+        fund: Fund,
+        command: Command,
+        setting: Setting,
+        terms: Terms,
+        zone: tzinfo,
+        at: datetime,
+        recorded_at: datetime,
+    ) -> None:
+        self.fund = fund
+        self.command = command
+        self.by = command.by or setting.user
+        self.profiles = setting.profiles
+        self.terms = terms
+        self.zone = zone
+        self.at = at
+        self.recorded_at = recorded_at
+        self.almanac = Almanac(fund.register(Calendars), deciding=True)
+
+    def subject(self, kind: type[AnyItem]) -> AnyItem:
+        item = self.fund.item(kind, self.command.subject)
+        if item is None:
+            raise Refusal("unknown_subject")
+        return item
+
+    def step(self, kind: type[AnyItem], statuses: Collection[str]) -> AnyItem:
+        """The command's subject, if it can take this step now."""
+        item = self.subject(kind)
+        if item.status not in statuses:
+            raise Refusal("wrong_status")
+        self.not_before(item.last.at)
+        return item
+
+    def not_before(self, last_step: datetime) -> None:
+        if self.at < last_step:
+            raise Refusal("out_of_order")
+
+    def on_or_after(self, value_date: date) -> None:
+        if self.at.date() < value_date:
+            raise Refusal("before_value_date")
+
+    def record(
+        self,
+        kind: type[Event],
+        status: str | None,
+        *,
+        reasons: Iterable[str] = (),
+        flags: Iterable[str] = (),
+        postings: Postings = (),
+        **facts: Any,
+    ) -> Event:
+        almanac = self.almanac
+        if almanac.provisional:
+            flags = (*flags, "calendar_provisional")
+        fields = {
+            "fund": self.fund.id,
+            "seq": self.fund.history.seq + 1,
+            "event": kind.__name__,
+            "version": EVENT_VERSION,
+            "at": self.at,
+            "recorded_at": self.recorded_at,
+            "by": self.by,
+            "command": self.command,
+            "subject": self.command.subject,
+            "status": status,
+            "reasons": sorted(set(reasons)) if reasons else (),
+            "flags": sorted(set(flags)) if flags else (),
+            "postings": postings,
+            **facts,
+        }
+        if almanac.new_years:
+            fields["calendars"] = tuple(almanac.new_years.values())
+        return kind.model_validate(fields)

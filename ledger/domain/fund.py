@@ -1,0 +1,165 @@
+"""The state of one fund, read from its history as it is needed, and how an event evolves it."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from decimal import Decimal
+from itertools import islice
+from typing import TypeVar, cast
+
+from ledger.domain.history import Footprint, History, Totals
+from ledger.domain.items import Item, Register, fold, opened
+from ledger.domain.messages import CALENDAR_TAG, Event
+from ledger.domain.money import ZERO
+from ledger.domain.postings import OUTSIDE
+from ledger.domain.timeline import Timeline
+from ledger.domain.times import ticks
+
+AnyItem = TypeVar("AnyItem", bound=Item)
+AnyRegister = TypeVar("AnyRegister", bound=Register)
+
+_ITEMS_PER_LOOKUP = 400
+# Sorts after any character that a tag can go on with.
+_TOP = "\U0010ffff"
+
+
+class Fund:
+    """A fund as its history shows it. With `as_of`, events dated later are left out."""
+
+    def __init__(self, name: str, history: History, as_of: datetime | None = None) -> None:
+        self.id = name
+        self.history = history
+        self.as_of = as_of
+        self._items: dict[str, Item] = {}
+        self._standing: dict[type[Item], list[Item]] = {}
+        self._registers: dict[str, Register] = {}
+        self._timelines: dict[str, Timeline] = {}
+
+    def sees(self, event: Event) -> bool:
+        return self.as_of is None or event.at <= self.as_of
+
+    def tagged(self, tag: str) -> list[Event]:
+        return list(filter(self.sees, self.history.tagged([tag]).get(tag, ())))
+
+    def tagged_between(self, low: str, high: str) -> Iterator[Event]:
+        """In order, the events with a tag from `low` to `high`, or one that begins with `high`."""
+        return filter(self.sees, self.history.events(self.history.seqs_between(low, high + _TOP)))
+
+    def event(self, command_id: str) -> Event | None:
+        return next((event for event in self.tagged(command_id) if event.command.id == command_id), None)
+
+    def register(self, kind: type[AnyRegister]) -> AnyRegister:
+        register = self._registers.get(kind.tag)
+        if register is None:
+            register = kind()
+            for event in self.history.tagged([kind.tag]).get(kind.tag, ()):
+                register.apply(event)
+            self._registers[kind.tag] = register
+        return cast(AnyRegister, register)
+
+    def item(self, kind: type[AnyItem], subject: str) -> AnyItem | None:
+        item = self._items.get(subject)
+        if item is None and (item := fold(subject, self.tagged(subject))):
+            self._keep(item)
+        return item if isinstance(item, kind) else None
+
+    def items(self, kind: type[AnyItem], subjects: Iterable[str]) -> Iterator[AnyItem]:
+        remaining = iter(subjects)
+        while chunk := list(islice(remaining, _ITEMS_PER_LOOKUP)):
+            events = self.history.tagged(subject for subject in chunk if subject not in self._items)
+            for subject in chunk:
+                item = self._items.get(subject) or fold(subject, filter(self.sees, events.get(subject, ())))
+                if isinstance(item, kind):
+                    yield item
+
+    def every(self, kind: type[AnyItem]) -> Iterable[AnyItem]:
+        """All subjects of a kind, in the order they were first recorded."""
+        if kind in self._standing:
+            return cast(list[AnyItem], self._standing[kind])
+        prefix = f"/{kind.kind}/"
+        found = self.items(kind, (event.command.id for event in self.tagged_between(prefix, prefix)))
+        if not kind.standing:
+            return found
+        standing = list(found)
+        self._standing[kind] = list(standing)
+        self._items.update((item.id, item) for item in standing)
+        return standing
+
+    def open(self, kind: type[AnyItem]) -> list[AnyItem]:
+        """The open subjects of a kind, in the order they were first recorded."""
+        prefix = f"{kind.kind}/"
+        subjects = [key.removeprefix(prefix) for key in self.totals("open") if key.startswith(prefix)]
+        found = (item for item in self.items(kind, subjects) if item.is_open)
+        return sorted(found, key=lambda item: item.first.seq)
+
+    def totals(self, book: str, at: datetime | None = None) -> Totals:
+        limit = min(filter(None, (at, self.as_of)), default=None)
+        return self.history.totals(book, ticks(limit) if limit else None)
+
+    def lowest(self, book: str, key: str, since: datetime, until: datetime | None = None) -> Decimal:
+        """The lowest balance or holding at any known moment from `since` on."""
+        timeline = self._timelines.get(book)
+        if timeline is None:
+            timeline = self._timelines[book] = Timeline(self.history, book)
+        return timeline.lowest(key, ticks(since), ticks(until) if until else None)
+
+    def evolve(self, event: Event) -> Footprint:
+        """Apply the next event, checking no rule. The caller then adds it to the history."""
+        changes: dict[str, Totals] = {}
+        for posting in event.postings:
+            if posting.account != OUTSIDE:
+                totals = changes.setdefault(posting.book, {})
+                key = posting.key
+                totals[key] = totals.get(key, ZERO) + posting.amount
+        if item := opened(event):
+            _tally(changes, item, 1)
+            self._keep(item)
+            if type(item) in self._standing:
+                self._standing[type(item)].append(item)
+        advanced = event.advances()
+        for subject in advanced:
+            if item := self.item(Item, subject):
+                _tally(changes, item, -1)
+                item.apply(event)
+                _tally(changes, item, 1)
+                self._keep(item)
+        tags = {event.command.id, event.subject, *advanced, *event.tags()}
+        if event.calendars:
+            tags.add(CALENDAR_TAG)
+        for tag in tags:
+            if tag in self._registers:
+                self._registers[tag].apply(event)
+        for book, timeline in self._timelines.items():
+            if book in changes:
+                timeline.apply(ticks(event.at), changes[book])
+        return Footprint(tags, changes)
+
+    def weight(self) -> int:
+        """Roughly how much is held in memory, counted in moments of a timeline."""
+        return 20 * len(self._items) + sum(timeline.size for timeline in self._timelines.values())
+
+    def _keep(self, item: Item) -> None:
+        if item.standing or item.is_open:
+            self._items[item.id] = item
+        else:
+            self._items.pop(item.id, None)
+
+
+def due_key(account: str, incoming: bool) -> str:
+    """The total, in the cash book, of what is yet to come into an account or to leave it."""
+    return f"/in/{account}" if incoming else f"/out/{account}"
+
+
+def _tally(changes: dict[str, Totals], item: Item, sign: int) -> None:
+    """Count an open subject into the totals, or out of them."""
+    parts = item.open_parts()
+    if not parts:
+        return
+    _add(changes, "open", f"{item.kind}/{item.id}", Decimal(sign * parts))
+    for account, amount in item.dues():
+        _add(changes, "cash", due_key(account, amount > 0), amount if sign > 0 else -amount)
+
+
+def _add(changes: dict[str, Totals], book: str, key: str, amount: Decimal) -> None:
+    totals = changes.setdefault(book, {})
+    if total := totals.pop(key, ZERO) + amount:
+        totals[key] = total

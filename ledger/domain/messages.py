@@ -1,0 +1,151 @@
+"""Commands, and the events that record what was decided about them."""
+
+from __future__ import annotations
+
+from datetime import date, datetime
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+from pydantic import BeforeValidator, Field, SerializeAsAny, StrictInt
+
+from ledger.domain.fields import Model, Moment, Name, Text
+from ledger.domain.postings import Postings
+
+if TYPE_CHECKING:
+    from ledger.domain.case import Case
+
+# Filled as the classes are defined. `ledger.domain.catalog` imports them all.
+COMMANDS: dict[str, type[Command]] = {}
+EVENTS: dict[str, type[Event]] = {}
+
+EVENT_VERSION = 1
+CALENDAR_TAG = "/calendar"
+
+
+class Source(Model):
+    """Where in a file a command came from."""
+
+    file: Text
+    sha256: Name
+    row: StrictInt | None = None
+
+
+class Command(Model):
+    """A request to record something. Its docstring and field descriptions are the user's help."""
+
+    # The field that names the subject, for a command that acts on an earlier one.
+    acts_on: ClassVar[str | None] = None
+    # Arguments for the one-off form, shown by --help and run by the tests.
+    example: ClassVar[str] = ""
+
+    type: str
+    fund: Name = Field(description="The fund.")
+    id: Name = Field(description="Unique in the fund. Names what the command creates.")
+    at: Moment | None = Field(None, description="When it happened. Default: now.")
+    by: Text | None = Field(None, description="Who entered it. Default: the login name.")
+    source: Source | None = Field(None, description="The file that it came from.")
+
+    def __init_subclass__(cls, name: str | None = None) -> None:
+        super().__init_subclass__()
+        if name is not None:
+            COMMANDS[name] = cls
+
+    @property
+    def subject(self) -> str:
+        return self.id if self.acts_on is None else str(getattr(self, self.acts_on))
+
+    def check(self) -> None:
+        """Raise `FieldError` for new input that is malformed in a way no single type can tell."""
+
+    def decide(self, case: Case) -> Event:
+        """Return the event to record, or raise `Refusal`. Changes nothing."""
+        raise NotImplementedError
+
+
+class CalendarYear(Model):
+    """How one year of a calendar departs from Monday to Friday."""
+
+    calendar: str
+    year: int
+    closed: tuple[date, ...]
+    open: tuple[date, ...]
+    provisional: bool
+
+
+class Event(Model):
+    """A command and the decision on it. The class's name is its stored topic: never rename one."""
+
+    hash: str = ""
+    previous: str = ""
+    fund: str
+    seq: int
+    event: str
+    version: int
+    at: datetime
+    recorded_at: datetime
+    by: str
+    command: Command
+    subject: str
+    status: str | None
+    reasons: tuple[str, ...]
+    flags: tuple[str, ...]
+    postings: Postings
+    # The calendar years that this decision was the first to rely on.
+    calendars: tuple[CalendarYear, ...] = ()
+
+    def __init_subclass__(cls, abstract: bool = False) -> None:
+        super().__init_subclass__()
+        if not abstract:
+            EVENTS[cls.__name__] = cls
+
+    def advances(self) -> tuple[str, ...]:
+        """The earlier subjects that this event is a step of."""
+        return () if self.subject == self.command.id else (self.subject,)
+
+    def undoes(self) -> int | None:
+        """The `seq` of the event that this one reverses."""
+        return None
+
+    def tags(self) -> tuple[str, ...]:
+        """What the event can be looked up by, besides its id and its subjects."""
+        return ()
+
+    def reference(self) -> str:
+        """What a bank statement would call the movement."""
+        return self.subject
+
+    def narrative(self) -> str | None:
+        """The user's own words on why, if the command has any."""
+        return getattr(self.command, "reason", None)
+
+
+# For use inside a command's class, where `type` is a field.
+EventType = type[Event]
+
+
+def _stored_command(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    from ledger.domain.catalog import COMMANDS
+
+    return COMMANDS[value["type"]].model_validate(value)
+
+
+class CommandRefused(Event):
+    """The command could not apply. It is kept as evidence, and its id is spent."""
+
+    command: Annotated[SerializeAsAny[Command], BeforeValidator(_stored_command)]
+
+    def advances(self) -> tuple[str, ...]:
+        return ()
+
+    def tags(self) -> tuple[str, ...]:
+        return (self.command.subject,)
+
+
+class Refusal(Exception):
+    """Raised by a guard, and recorded as `CommandRefused`."""
+
+    def __init__(self, *reasons: str, subject: str | None = None) -> None:
+        super().__init__(*reasons)
+        self.reasons = reasons
+        self.subject = subject

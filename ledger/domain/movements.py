@@ -1,0 +1,34 @@
+"""The movements on one cash account."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.domain.fund import Fund
+from ledger.domain.messages import Event
+from ledger.domain.times import ticks
+
+
+class Movement(NamedTuple):
+    event: Event
+    amount: Decimal
+
+
+def movements(fund: Fund, account: str, start: datetime | None, end: datetime | None) -> Iterator[Movement]:
+    """In the journal's order, what moved from `start` to `end`, reversals and their entries too."""
+    until = min(filter(None, (end, fund.as_of)), default=None)
+    changes = fund.history.changes("cash", ticks(start) - 1 if start else None, ticks(until) if until else None)
+    amounts = {change.seq: change.amounts[account] for change in changes if change.amounts.get(account)}
+    return (Movement(event, amounts[event.seq]) for event in fund.history.events(sorted(amounts)))
+
+
+def standing_movements(fund: Fund, account: str, start: datetime, end: datetime) -> list[Movement]:
+    """The same without what was reversed. A reversal has its entry's time, so both are in the range."""
+    standing: dict[int, Movement] = {}
+    for movement in movements(fund, account, start, end):
+        if undone := movement.event.undoes():
+            del standing[undone]
+        else:
+            standing[movement.event.seq] = movement
+    return list(standing.values())

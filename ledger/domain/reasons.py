@@ -1,0 +1,74 @@
+"""Every code that a decision can give, in plain words."""
+
+REFUSALS = {
+    "unknown_fund": "no fund of this name has been opened",
+    "id_reused": "this id was already used for a different command",
+    "in_the_future": "it is dated more than five minutes ahead of the clock",
+    "already_exists": "this fund or account is already open",
+    "unknown_subject": "nothing of the right kind has this id",
+    "wrong_status": "its subject's status does not allow this step",
+    "out_of_order": "it is dated before its subject's last step",
+    "before_value_date": "it is dated before the value or settle date",
+    "invalid_quantity": "the quantity is not above zero, or is more than is left",
+    "wrong_method": "a DVP trade settles with trade.settle, any other with trade.leg",
+    "wrong_leg": "the trade's method has the other leg move next",
+    "time_zone_fixed": "a fund's time zone cannot be amended",
+}
+
+AUTHORITY = {
+    "no_authorization": "no authorization notice was in force",
+    "seal_mismatch": "the seal is missing or is not the one on the notice",
+    "unknown_signer": "a signer is not on the notice",
+    "too_few_signatures": "fewer people signed than the notice requires",
+    "kind_not_permitted": "a signer may not sign this kind of payment",
+    "over_limit": "the amount is over a signer's limit",
+    "too_few_signers": "the notice names fewer signers than the terms, or the notice itself, require",
+}
+
+SCREENING = {
+    "missing_element": "a required element is missing",
+    "invalid_amount": "the amount is not above zero, or is finer than its currency",
+    "words_mismatch": "the amount in words differs from the figures or cannot be read",
+    "unknown_account": "the fund has no such account",
+    "same_account": "it pays an account to itself",
+    "currency_mismatch": "the currencies do not fit the accounts",
+    "value_date_passed": "the value or settle date had already passed",
+    "not_a_working_day": "the value or settle date is not a working day",
+}
+
+SETTLEMENT = {
+    "insufficient_funds": "the account does not cover it, then or at some later moment",
+    "lack_of_cash": "the account does not cover the cash leg",
+    "lack_of_securities": "the free holding does not cover the delivery",
+    "security_differs": "the two sides name different securities",
+    "quantity_differs": "the two sides have different quantities",
+    "amount_differs": "the two sides have different amounts",
+    "settle_date_differs": "the two sides have different settle dates",
+}
+
+BREAKS = {
+    "missing_in_ledger": "it is on the statement but not in the ledger",
+    "missing_in_statement": "it is in the ledger but not on the statement",
+    "balance_differs": "the closing balance is not the ledger's",
+}
+
+FLAGS = {
+    "late": "it came after the cut-off, or with less than the agreed lead",
+    "possible_duplicate": "another instruction has the same payee, amount and value date",
+    "overdrawn": "it leaves the account below zero",
+    "oversold": "it leaves the free holding below zero",
+    "before_account_opened": "it is dated before the account was opened",
+    "does_not_add_up": "the statement's opening balance and entries do not give its closing balance",
+    "calendar_provisional": "it relies on a year whose holidays are not yet published",
+}
+
+GROUPS = {
+    "Refusals": REFUSALS,
+    "Authority": AUTHORITY,
+    "Screening": SCREENING,
+    "Matching and settlement": SETTLEMENT,
+    "Breaks": BREAKS,
+    "Flags": FLAGS,
+}
+
+MEANINGS = {code: words for group in GROUPS.values() for code, words in group.items()}

@@ -1,0 +1,93 @@
+"""The checks that every order to pay must pass, be it an instruction or a trade."""
+
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from ledger.domain.account import Account, Accounts
+from ledger.domain.authorization import Signed, judge_authority
+from ledger.domain.case import Case
+from ledger.domain.messages import Event
+from ledger.domain.money import currency_decimals, is_payable
+from ledger.domain.times import at_time, local
+
+
+class OrderReceived(Event, abstract=True):
+    """An order, with the facts that it was judged by."""
+
+    authorization: str | None
+    currency: str | None
+    decimals: int | None
+    # The last moment at which it could have been sent in time, if the terms set one.
+    send_by: datetime | None = None
+
+
+class Screening:
+    """Gathers every reason against an order. An element that is absent is not judged further."""
+
+    def __init__(self, case: Case, *elements: object) -> None:
+        self.case = case
+        self.reasons = ["missing_element"] if any(element is None for element in elements) else []
+        self.authorization: str | None = None
+        self.currency: str | None = None
+        self.decimals: int | None = None
+
+    def account(self, name: str | None) -> Account | None:
+        if name is None:
+            return None
+        account = self.case.fund.register(Accounts).by_name.get(name)
+        if account is None:
+            self.reasons.append("unknown_account")
+        return account
+
+    def payment(
+        self, command: Signed, kind: str | None, account: Account | None, amount: Decimal | None, currency: str | None
+    ) -> None:
+        self.currency = currency or (account.currency if account else None)
+        if account and self.currency == account.currency:
+            self.decimals = account.decimals
+        else:
+            self.decimals = currency_decimals(self.currency) if self.currency else None
+            if account:
+                self.reasons.append("currency_mismatch")
+        if amount is not None and not is_payable(amount, self.decimals):
+            self.reasons.append("invalid_amount")
+        self.authorization, objections = judge_authority(self.case, command, kind, amount, self.currency)
+        self.reasons += objections
+
+    def value_date(self, day: date | None, account: Account | None, calendar: str) -> None:
+        if day is None:
+            return
+        if day < self.case.at.date():
+            self.reasons.append("value_date_passed")
+        if not self.case.almanac.is_working(account.calendar(calendar) if account else calendar, day):
+            self.reasons.append("not_a_working_day")
+
+    def reject(self, kind: type[OrderReceived]) -> Event:
+        return self._record(kind, "rejected", reasons=self.reasons)
+
+    def accept(
+        self, kind: type[OrderReceived], status: str, send_by: datetime | None, flags: list[str], **facts: Any
+    ) -> Event:
+        if send_by and self.case.at > send_by:
+            flags.append("late")
+        return self._record(kind, status, flags=flags, send_by=send_by, **facts)
+
+    def _record(self, kind: type[OrderReceived], status: str, **facts: Any) -> Event:
+        return self.case.record(
+            kind, status, authorization=self.authorization, currency=self.currency, decimals=self.decimals, **facts
+        )
+
+
+def send_by(case: Case, day: date, cut_off: time | None, due_time: time | None = None) -> datetime | None:
+    """The last moment to send a payment for this day, by the cut-off and the lead."""
+    latest = at_time(day, cut_off, case.zone) if cut_off else None
+    lead, calendars = case.terms.instructions.lead, case.terms.calendars
+    if lead is None or due_time is None:
+        return latest
+    due, length = at_time(day, due_time, case.zone), timedelta(seconds=int(lead.hours * 3600))
+    if lead.count == "clock":
+        timed = local(due - length, case.zone)
+    else:
+        timed = case.almanac.working_time_before(calendars.banking, calendars.working_hours, due, length, case.zone)
+    return min(timed, latest or timed)

@@ -1,0 +1,148 @@
+"""The terms of a custody agreement, as data. A term that is left out is not checked."""
+
+from datetime import time
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, StrictInt, model_validator
+
+from ledger.domain.fields import Amount, ClockTime, Model, Name, Text
+
+Days = Annotated[StrictInt, Field(ge=0, le=366)]
+Decimals = Annotated[StrictInt, Field(ge=0, le=10)]
+Percent = Annotated[Amount, Field(ge=0, le=100)]
+
+
+class Period(Model):
+    days: Days = Field(description="How many days.")
+    count: Literal["trading", "calendar"] = Field("trading", description="Which days count.")
+
+
+class Lead(Model):
+    hours: Annotated[Amount, Field(ge=0, le=240)] = Field(description="How many hours.")
+    count: Literal["working", "clock"] = Field("working", description="Which hours count.")
+
+
+class Deadline(Model):
+    day: Days = Field(description="Trading days after the trade date: 0 is T, 1 is T+1.")
+    time: ClockTime = Field(description="The time on that day.")
+
+
+class CalendarTerms(Model):
+    banking: Name = Field("CN", description="The calendar of payments, interbank settlement and working hours.")
+    trading: Name = Field("XSHG", description="The calendar that counts T+n and deadlines in working days.")
+    working_hours: tuple[tuple[ClockTime, ClockTime], ...] = Field(
+        ((time(9), time(11, 30)), (time(13), time(17))),
+        min_length=1,
+        description="The custodian's sessions on a banking day, each from a time to a time.",
+    )
+
+    @model_validator(mode="after")
+    def _sessions_run_forward(self) -> Self:
+        if any(early > late for early, late in pairwise(t for hours in self.working_hours for t in hours)):
+            raise ValueError("working_hours must be in order and must not overlap")
+        if all(start == end for start, end in self.working_hours):
+            raise ValueError("working_hours must hold some time")
+        return self
+
+
+class AuthorizationTerms(Model):
+    fewest_signers: Annotated[StrictInt, Field(ge=1)] = Field(1, description="Fewest signers on a notice.")
+    change_warning: Period | None = Field(None, description="Warning owed before a notice is changed.")
+    first_original: Period | None = Field(
+        None, description="When the first notice's paper original is due. 0 days: before it takes effect."
+    )
+    change_original: Period | None = Field(None, description="When a later notice's paper original is due.")
+    unconfirmed_change_borne_by: Literal["manager", "custodian"] = Field(
+        "custodian", description="Who bears an instruction paid while a change was received but unconfirmed."
+    )
+
+
+class InstructionTerms(Model):
+    cut_off: ClockTime | None = Field(None, description="The latest time to send a payment for the same day.")
+    lead: Lead | None = Field(None, description="How long before its due time a timed payment must be sent.")
+    received_when_funded: StrictBool = Field(
+        False, description="Whether a held instruction counts as received only once its cash is there."
+    )
+
+
+class ExchangeTerms(Model):
+    gross_cut_off: ClockTime | None = Field(None, description="The cut-off for T+0 non-guaranteed trades.")
+    funded_by: Deadline | None = Field(None, description="When the cash for net clearing must be in place.")
+
+
+class InterbankTerms(Model):
+    unlisted_counterparty: Literal["flag", "reject"] | None = Field(
+        None, description="What becomes of a trade with a counterparty that is off the list."
+    )
+    list_binds_dvp: StrictBool = Field(True, description="Whether the list applies to DVP trades too.")
+    list_needs_confirmation: StrictBool = Field(
+        False, description="Whether a new list binds only once the custodian confirms it."
+    )
+
+
+class DepositTerms(Model):
+    bank_list: StrictBool = Field(False, description="Whether deposits go only to banks on a list.")
+
+
+class RegistrarTerms(Model):
+    money_in_lag: Days | None = Field(None, description="Trading days until subscriptions settle.")
+    money_out_lag: Days | None = Field(None, description="Trading days until redemptions settle.")
+    receivable_by: ClockTime | None = Field(None, description="When a net receivable is due on its day.")
+    payable_by: ClockTime | None = Field(None, description="When a net payable is due on its day.")
+    deducts_retained_fees: StrictBool = Field(
+        False, description="Whether fees that the fund keeps come off the payable."
+    )
+
+
+class FeeTerms(Model):
+    management_percent: Percent | None = Field(None, description="The management fee, a year.")
+    custody_percent: Percent | None = Field(None, description="The custody fee, a year.")
+    sales_service_percent: dict[Name, Percent] = Field({}, description="The sales service fee, by class.")
+    management_excludes_own_funds: StrictBool = Field(
+        False, description="Whether the management fee's base leaves out funds of the same manager."
+    )
+    custody_excludes_own_funds: StrictBool = Field(
+        False, description="Whether the custody fee's base leaves out funds at the same custodian."
+    )
+    due_working_day: Annotated[StrictInt, Field(ge=1, le=31)] | None = Field(
+        None, description="The working day of the next month by which fees are due."
+    )
+    paid_on: Literal["instruction", "agreed_figures"] = Field(
+        "instruction", description="What the custodian needs before it pays a fee."
+    )
+
+
+class ValuationTerms(Model):
+    per_unit_decimals: Decimals = Field(4, description="Decimals of the NAV per unit.")
+    per_10k_decimals: Decimals | None = Field(None, description="Decimals of the income per 10,000 units.")
+    seven_day_decimals: Decimals | None = Field(None, description="Decimals of the 7-day yield.")
+
+
+class SupervisionTerms(Model):
+    cure_days: Days | None = Field(None, description="Trading days to cure a passive breach.")
+    cure_days_by_limit: dict[Name, Days] = Field(
+        {}, description="Limits, by their number in the agreement, that have another period. 0: none."
+    )
+
+
+class Terms(Model):
+    """What a custody agreement lays down."""
+
+    name: Text | None = Field(None, description="A name for these terms.")
+    time_zone: Text = Field("Asia/Shanghai", description="The fund's IANA time zone. It cannot be amended.")
+    records_kept_years: Days | None = Field(None, description="How long records must be kept, at least.")
+    calendars: CalendarTerms = Field(default_factory=CalendarTerms)
+    authorization: AuthorizationTerms = Field(default_factory=AuthorizationTerms)
+    instructions: InstructionTerms = Field(default_factory=InstructionTerms)
+    exchange: ExchangeTerms = Field(default_factory=ExchangeTerms)
+    interbank: InterbankTerms = Field(default_factory=InterbankTerms)
+    deposits: DepositTerms = Field(default_factory=DepositTerms)
+    registrar: RegistrarTerms = Field(default_factory=RegistrarTerms)
+    fees: FeeTerms = Field(default_factory=FeeTerms)
+    valuation: ValuationTerms = Field(default_factory=ValuationTerms)
+    supervision: SupervisionTerms = Field(default_factory=SupervisionTerms)
+
+    def in_full(self) -> "Terms":
+        """The same terms with every default spelled out, as they are stored."""
+        return Terms.model_validate(self.model_dump())

@@ -1,0 +1,249 @@
+"""Trades: booking, matching, and settlement of both legs."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Literal
+
+from pydantic import Field
+
+from ledger.domain.account import known_account
+from ledger.domain.authorization import Signed, require_authority
+from ledger.domain.case import Case
+from ledger.domain.fields import Amount, Code, Day, Text
+from ledger.domain.items import Item
+from ledger.domain.messages import Command, Event, Refusal
+from ledger.domain.money import ZERO
+from ledger.domain.postings import OUTSIDE, receive_securities
+from ledger.domain.screening import OrderReceived, Screening, send_by
+
+Method = Literal["dvp", "pay_after_delivery", "deliver_after_payment"]
+
+SETTLING = ("matched", "failing", "partial")
+OPEN = frozenset({"unmatched", "mismatched", *SETTLING, "half_settled"})
+
+
+class BookTrade(Signed, name="trade.book"):
+    """Record the manager's trade. It is screened like an instruction of kind `investment`."""
+
+    example = (
+        "F1 --id T-9 --at 2026-03-02T10:00 --market interbank --side buy --security 260001 --quantity 300"
+        ' --amount 30150.00 --account custody --counterparty "Bank A" --settle-date 2026-03-03'
+        " --seal S1 --signers 甲"
+    )
+
+    market: Literal["interbank", "overseas", "exchange_gross"] | None = Field(
+        None, description="Where it was done. `exchange_gross` is non-guaranteed, so in no clearing notice."
+    )
+    side: Literal["buy", "sell"] | None = Field(None, description="The fund's side.")
+    security: Code | None = Field(None, description="The security's code.")
+    quantity: Amount | None = Field(None, description="How much of it.")
+    amount: Amount | None = Field(None, description="The cash to settle, in the account's currency.")
+    account: Text | None = Field(None, description="The cash account.")
+    counterparty: Text | None = Field(None, description="The other side.")
+    method: Method = Field("dvp", description="How the two legs move.")
+    settle_date: Day | None = Field(None, description="The day that it should settle.")
+
+    def decide(self, case: Case) -> Event:
+        elements = self.market, self.side, self.security, self.quantity, self.amount, self.account
+        screening = Screening(case, *elements, self.counterparty, self.settle_date)
+        account = screening.account(self.account)
+        screening.payment(self, "investment", account, self.amount, None)
+        terms, gross = case.terms, self.market == "exchange_gross"
+        screening.value_date(self.settle_date, account, terms.calendars.trading if gross else terms.calendars.banking)
+        if self.quantity is not None and self.quantity <= 0:
+            screening.reasons.append("invalid_quantity")
+        if screening.reasons or self.settle_date is None:
+            return screening.reject(TradeRejected)
+        cut_off = (gross and terms.exchange.gross_cut_off) or terms.instructions.cut_off
+        return screening.accept(TradeBooked, "unmatched", send_by(case, self.settle_date, cut_off), [])
+
+
+class TradeStep(Command):
+    acts_on = "trade"
+
+    trade: Code = Field(description="The trade's id.")
+
+
+class MatchTrade(TradeStep, name="trade.match"):
+    """Compare a trade with the other side's details."""
+
+    example = "F1 T-1 --security 260001 --quantity 300 --amount 30150.00 --settle-date 2026-03-03"
+
+    security: Code = Field(description="The other side's security.")
+    quantity: Amount = Field(description="The other side's quantity.")
+    amount: Amount = Field(description="The other side's amount.")
+    settle_date: Day = Field(description="The other side's settle date.")
+
+    def decide(self, case: Case) -> Event:
+        order = case.step(Trade, ("unmatched", "mismatched")).order
+        reasons = [
+            f"{name}_differs"
+            for name in ("security", "quantity", "amount", "settle_date")
+            if getattr(self, name) != getattr(order, name)
+        ]
+        if reasons:
+            return case.record(TradeMismatched, "mismatched", reasons=reasons)
+        return case.record(TradeMatched, "matched")
+
+
+class SettleTrade(TradeStep, name="trade.settle"):
+    """Settle a DVP trade, or a part of it: both legs move, or neither."""
+
+    example = "F1 T-2 --quantity 100"
+
+    quantity: Amount | None = Field(None, description="The part to settle. Default: all that is left.")
+
+    def decide(self, case: Case) -> Event:
+        trade = case.step(Trade, SETTLING)
+        order = trade.order
+        assert order.settle_date and order.quantity and order.amount and order.account
+        case.on_or_after(order.settle_date)
+        quantity_left, amount_left = trade.remaining()
+        quantity = quantity_left if self.quantity is None else self.quantity
+        if self.quantity is not None and not 0 < quantity <= quantity_left:
+            raise Refusal("invalid_quantity")
+        if order.method != "dvp":
+            raise Refusal("wrong_method")
+        if quantity == quantity_left:
+            return _move(case, order, TradeSettled, "settled", quantity, amount_left)
+        # Shares that were all rounded up must not come to more than the whole.
+        share = known_account(case, order.account).money(order.amount * quantity / order.quantity)
+        return _move(case, order, TradePartSettled, "partial", quantity, min(share, amount_left))
+
+
+class MoveLeg(TradeStep, name="trade.leg"):
+    """Move one leg of a trade that is not DVP, in the order that its method lays down."""
+
+    example = "F1 T-3 --leg securities"
+
+    leg: Literal["cash", "securities"] = Field(description="The leg to move.")
+
+    def decide(self, case: Case) -> Event:
+        trade = case.step(Trade, ("matched", "failing", "half_settled"))
+        order = trade.order
+        assert order.settle_date
+        case.on_or_after(order.settle_date)
+        if order.method == "dvp":
+            raise Refusal("wrong_method")
+        is_second = trade.has_lone_leg
+        if (self.leg == ("securities" if order.method == "pay_after_delivery" else "cash")) == is_second:
+            raise Refusal("wrong_leg")
+        quantity, amount = trade.remaining()
+        moving = (ZERO, amount) if self.leg == "cash" else (quantity, ZERO)
+        return _move(case, order, TradeLegMoved, "settled" if is_second else "half_settled", *moving)
+
+
+def _move(case: Case, order: BookTrade, kind: type[Event], status: str, quantity: Decimal, amount: Decimal) -> Event:
+    """Move this much of each leg in one event, if the fund has what it must give."""
+    assert order.account and order.security
+    account = known_account(case, order.account)
+    if order.side == "buy" and not account.covers(case, amount):
+        return case.record(TradeFailed, "failing", reasons=["lack_of_cash"])
+    if order.side == "sell" and quantity and case.fund.lowest("securities", order.security, case.at) < quantity:
+        return case.record(TradeFailed, "failing", reasons=["lack_of_securities"])
+    sign = 1 if order.side == "buy" else -1
+    securities = receive_securities(order.security, sign * quantity) if quantity else ()
+    return case.record(kind, status, postings=account.receive(-sign * amount) + securities)
+
+
+class FailTrade(TradeStep, name="trade.fail"):
+    """Record that a trade is failing for a cause outside the fund. What has moved stays."""
+
+    example = 'F1 T-2 --reason "The counterparty lacks the bonds"'
+
+    reason: Text = Field(description="Why.")
+
+    def decide(self, case: Case) -> Event:
+        case.step(Trade, (*SETTLING, "half_settled"))
+        return case.record(TradeFailed, "failing")
+
+
+class CancelTrade(TradeStep, Signed, name="trade.cancel"):
+    """Record the manager's cancellation of an open trade. What has settled stays."""
+
+    example = "F1 T-2 --seal S1 --signers 甲"
+
+    def decide(self, case: Case) -> Event:
+        if case.subject(Trade).has_lone_leg:
+            raise Refusal("wrong_status")
+        case.step(Trade, OPEN)
+        return case.record(TradeCancelled, "cancelled", authorization=require_authority(case, self, "investment"))
+
+
+class TradeReceived(OrderReceived, abstract=True):
+    command: BookTrade
+
+    def tags(self) -> tuple[str, ...]:
+        return (f"/{Trade.kind}/",)
+
+
+class TradeBooked(TradeReceived):
+    pass
+
+
+class TradeRejected(TradeReceived):
+    pass
+
+
+class TradeMatched(Event):
+    command: MatchTrade
+
+
+class TradeMismatched(Event):
+    command: MatchTrade
+
+
+class TradeSettled(Event):
+    command: SettleTrade
+
+
+class TradePartSettled(Event):
+    command: SettleTrade
+
+
+class TradeLegMoved(Event):
+    command: MoveLeg
+
+
+class TradeFailed(Event):
+    command: SettleTrade | MoveLeg | FailTrade
+
+
+class TradeCancelled(Event):
+    command: CancelTrade
+    authorization: str
+
+
+class Trade(Item):
+    kind = "trade"
+    opened_by = TradeReceived
+    open_statuses = OPEN
+    first: TradeReceived
+
+    @property
+    def order(self) -> BookTrade:
+        return self.first.command
+
+    def settled(self) -> tuple[Decimal, Decimal]:
+        """The quantity and the amount that have moved."""
+        moved = {"securities": ZERO, "cash": ZERO}
+        for step in self.steps:
+            for posting in step.postings:
+                if posting.account == OUTSIDE:
+                    moved[posting.book] += abs(posting.amount)
+        return moved["securities"], moved["cash"]
+
+    def remaining(self) -> tuple[Decimal, Decimal]:
+        order = self.first.command
+        assert order.quantity and order.amount
+        quantity, amount = self.settled()
+        return order.quantity - quantity, order.amount - amount
+
+    @property
+    def has_lone_leg(self) -> bool:
+        return self.order.method != "dvp" and sum(map(bool, self.settled())) == 1
+
+    def dues(self) -> Iterable[tuple[str, Decimal]]:
+        order, amount = self.first.command, self.remaining()[1]
+        assert order.account
+        return ((order.account, -amount if order.side == "buy" else amount),)

@@ -1,0 +1,1 @@
+"""Files in and out: bytes to commands, rows to bytes."""

@@ -1,0 +1,64 @@
+"""The stored form of an event, and the hash that links it to the one before.
+
+A stored event is one line of JSON that begins `{"hash":"…","previous":"…",`. Its hash is the SHA-256
+of that line without the `"hash":"…",` member.
+"""
+
+from hashlib import sha256
+
+from eventsourcing.persistence import Mapper, StoredEvent
+from pydantic import ValidationError
+
+from ledger.domain.messages import EVENT_VERSION, EVENTS, Event
+from ledger.errors import StorageError
+
+GENESIS = b"0" * 64
+
+_HASH = slice(9, 73)
+_PREVIOUS = slice(87, 151)
+_BODY = 75
+
+
+def hash_of(state: bytes) -> bytes:
+    return state[_HASH]
+
+
+def previous_of(state: bytes) -> bytes:
+    return state[_PREVIOUS]
+
+
+def is_intact(state: bytes) -> bool:
+    """Whether the line is what its own hash says. It is never parsed or serialised again for this."""
+    digest = sha256(b"{" + state[_BODY:]).hexdigest().encode()
+    return state.startswith(b'{"hash":"%b","previous":"' % digest)
+
+
+class ChainMapper(Mapper[str]):
+    """Maps events to lines under a stable topic, in place of the library's module paths."""
+
+    def __init__(self) -> None:
+        """Pydantic does the transcoding, and the lines stay legible: no compressor, no cipher."""
+
+    def seal(self, event: Event, previous: bytes) -> StoredEvent:
+        fields = event.__pydantic_serializer__.to_json(event, exclude_unset=True, by_alias=True)
+        body = b'{"previous":"%b",%b' % (previous, fields[1:])
+        state = b'{"hash":"%b",%b' % (sha256(body).hexdigest().encode(), body[1:])
+        return StoredEvent(event.fund, event.seq, event.event, state)
+
+    def unseal(self, fund: str, seq: int, topic: str, state: bytes) -> Event:
+        if topic not in EVENTS:
+            # A view loads only the modules that it needs, until it meets another's event.
+            import ledger.domain.catalog  # noqa: F401
+        try:
+            event = EVENTS[topic].model_validate_json(state)
+        except (KeyError, ValidationError):
+            event = None
+        if event is None or event.version != EVENT_VERSION:
+            raise StorageError(
+                f"event {seq} of fund {fund} ({topic}) cannot be read: it is damaged, or a newer release "
+                "wrote it. Run `custody verify`."
+            )
+        return event
+
+
+MAPPER = ChainMapper()

@@ -1,0 +1,101 @@
+"""A fund's history, answered from the indexes."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from decimal import Decimal
+
+import orjson
+
+from ledger.domain.history import Change, Totals
+from ledger.domain.messages import Event
+from ledger.errors import StorageError
+from ledger.journal.chain import MAPPER
+from ledger.journal.snapshots import Book
+from ledger.journal.store import Session, as_bytes, marks
+
+_PER_QUERY = 500
+_TAGGED = (
+    "SELECT t.tag, t.seq, e.topic, e.state FROM tags t CROSS JOIN events e"
+    " WHERE e.originator_id = t.fund AND e.originator_version = t.seq AND t.fund = ? AND t.seq <= ?"
+)
+
+
+class IndexedHistory:
+    """The committed events of one fund, up to `seq`."""
+
+    def __init__(self, session: Session, fund: str, seq: int) -> None:
+        self.session = session
+        self.fund = fund
+        self.seq = seq
+
+    def events(self, seqs: Sequence[int]) -> Iterator[Event]:
+        for start in range(0, len(seqs), _PER_QUERY):
+            chunk = seqs[start : start + _PER_QUERY]
+            rows = self.session.rows(
+                "SELECT originator_version, topic, state FROM events WHERE originator_id = ?"
+                f" AND originator_version IN ({marks(chunk)}) ORDER BY originator_version",
+                (self.fund, *chunk),
+            )
+            if len(rows) != len(chunk):
+                raise StorageError(f"an event of fund {self.fund} is missing. Run `custody verify`.")
+            for seq, topic, state in rows:
+                yield MAPPER.unseal(self.fund, seq, topic, as_bytes(state))
+
+    def tagged(self, tags: Iterable[str]) -> dict[str, list[Event]]:
+        wanted = list(tags)
+        found: dict[str, list[Event]] = {}
+        for start in range(0, len(wanted), _PER_QUERY):
+            chunk = wanted[start : start + _PER_QUERY]
+            statement = f"{_TAGGED} AND t.tag IN ({marks(chunk)}) ORDER BY t.tag, t.seq"
+            for tag, seq, topic, state in self.session.rows(statement, (self.fund, self.seq, *chunk)):
+                found.setdefault(tag, []).append(MAPPER.unseal(self.fund, seq, topic, as_bytes(state)))
+        return found
+
+    def newest(self, tag: str) -> Iterator[Event]:
+        return self._newest(tag, self.seq)
+
+    def _newest(self, tag: str, seq: int) -> Iterator[Event]:
+        statement = f"{_TAGGED} AND t.tag = ? ORDER BY t.seq DESC LIMIT 1"
+        while found := self.session.rows(statement, (self.fund, seq, tag)):
+            _, seq, topic, state = found[0]
+            yield MAPPER.unseal(self.fund, seq, topic, as_bytes(state))
+            seq -= 1
+
+    def seqs_between(self, low: str, high: str) -> list[int]:
+        statement = "SELECT seq FROM tags WHERE fund = ? AND tag >= ? AND tag < ? AND seq <= ?"
+        return sorted({seq for (seq,) in self.session.rows(statement, (self.fund, low, high, self.seq))})
+
+    def totals(self, book: str, as_of: int | None) -> Totals:
+        return Book(self.session, self.fund, book).totals(as_of, self.seq)
+
+    def changes(self, book: str, after: int | None, until: int | None) -> Iterator[Change]:
+        rows = self.session.rows(
+            "SELECT at, seq, amounts FROM changes WHERE fund = ? AND book = ? AND at > ? AND at <= ?"
+            " AND seq + 0 <= ? ORDER BY at, seq",
+            (self.fund, book, -1 if after is None else after, 1 << 62 if until is None else until, self.seq),
+        )
+        for at, seq, amounts in rows:
+            yield Change(at, seq, {key: Decimal(amount) for key, amount in orjson.loads(amounts).items()})
+
+    def latest_change(self, book: str) -> int:
+        statement = "SELECT at FROM changes WHERE fund = ? AND book = ? ORDER BY at DESC LIMIT 1"
+        found = self.session.rows(statement, (self.fund, book))
+        return int(found[0][0]) if found else 0
+
+    def seq_known_at(self, moment: datetime) -> int:
+        """The last event recorded by a moment. `recorded_at` never runs backwards, so we can bisect."""
+        statement = "SELECT state FROM events WHERE originator_id = ? AND originator_version = ?"
+
+        def when(seq: int) -> datetime:
+            found = self.session.rows(statement, (self.fund, seq))
+            return recorded_at(self.fund, seq, as_bytes(found[0][0] if found else None))
+
+        return bisect_right(range(1, self.seq + 1), moment, key=when)
+
+
+def recorded_at(fund: str, seq: int, state: bytes) -> datetime:
+    try:
+        return datetime.fromisoformat(orjson.loads(state)["recorded_at"])
+    except (ValueError, KeyError, TypeError):
+        raise StorageError(f"event {seq} of fund {fund} is missing or damaged. Run `custody verify`.") from None

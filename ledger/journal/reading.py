@@ -1,0 +1,80 @@
+"""A fund at one point on both clocks, for the views."""
+
+from datetime import UTC, date, datetime, tzinfo
+from typing import TypedDict
+from zoneinfo import ZoneInfo
+
+from ledger.domain.calendar import Almanac, Calendars
+from ledger.domain.charter import Charter
+from ledger.domain.fields import parse_day_or_moment
+from ledger.domain.fund import Fund
+from ledger.domain.terms import Terms
+from ledger.domain.times import end_of, local
+from ledger.errors import NotFound, malformed
+from ledger.journal.history import IndexedHistory
+from ledger.journal.store import Session, funds_in
+
+
+class Point(TypedDict, total=False):
+    """The keyword arguments of every view. A bare date means the end of that day."""
+
+    as_of: str | date | None
+    known_at: str | date | None
+    seq: int | None
+
+
+class Reading(Fund):
+    """A fund as of one moment and as known at another. `now` is what counts as the present."""
+
+    history: IndexedHistory
+
+    def __init__(self, session: Session, fund: str, point: Point, *, lenient: bool = False) -> None:
+        if unknown := point.keys() - Point.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
+        statement = "SELECT max(originator_version) FROM events WHERE originator_id = ?"
+        end = session.rows(statement, (fund,))[0][0] or 0
+        super().__init__(fund, IndexedHistory(session, fund, end))
+        # The zone is fixed for good, and is needed to read the flags even at a point before the opening.
+        charter = self.register(Charter)
+        if charter.opening is None:
+            others = funds_in(session)
+            listed = f" Its funds: {', '.join(others[:10])}{', ...' * (len(others) > 10)}." if others else ""
+            raise NotFound(f"the database has no fund {fund}.{listed}")
+        self.opening = charter.opening
+        self.zone = ZoneInfo(self.opening.terms.time_zone)
+        self.as_of = moment("as_of", point.get("as_of"), self.zone)
+        self.known_at = moment("known_at", point.get("known_at"), self.zone)
+        self.now = self.as_of or self.known_at or local(datetime.now(UTC), self.zone)
+
+        seq = point.get("seq")
+        if seq is not None:
+            if not isinstance(seq, int) or seq < 0:
+                raise malformed("", f"{seq!r} is not a whole number from 0 up", "seq")
+            if seq > end and not lenient:
+                raise NotFound(f"the journal of {fund} ends at seq {end}, so there is no seq {seq}")
+            self.history.seq = min(seq, end)
+        if self.known_at:
+            self.history.seq = self.history.seq_known_at(self.known_at)
+        if self.history.seq < charter.seq:
+            self._registers.clear()
+
+    @property
+    def is_open(self) -> bool:
+        return self.opening.seq <= self.history.seq and self.sees(self.opening)
+
+    def terms_at(self, at: datetime) -> Terms:
+        charter = self.register(Charter)
+        return charter.in_force(min(at, self.as_of or at)).terms if charter.opening else self.opening.terms
+
+    def almanac(self) -> Almanac:
+        return Almanac(self.register(Calendars), deciding=False, as_of=self.as_of)
+
+
+def moment(field: str, value: str | date | None, zone: tzinfo) -> datetime | None:
+    if value is None:
+        return None
+    try:
+        parsed = parse_day_or_moment(value.strip() if isinstance(value, str) else value)
+    except ValueError as error:
+        raise malformed("", str(error), field) from None
+    return local(parsed, zone) if isinstance(parsed, datetime) else end_of(parsed, zone)

@@ -1,0 +1,200 @@
+"""The embedded store: one SQLite file, on the library's pool and recorders."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from decimal import localcontext
+from pathlib import Path
+from typing import Any
+
+from eventsourcing.persistence import PersistenceError, StoredEvent
+from eventsourcing.sqlite import (
+    SQLiteAggregateRecorder,
+    SQLiteConnection,
+    SQLiteConnectionPool,
+    SQLiteCursor,
+    SQLiteDatastore,
+)
+
+from ledger.domain.money import EXACT
+from ledger.errors import NotFound, StorageError
+from ledger.journal.store import DERIVED_TABLES, FORMAT_VERSION, INDEX_VERSION, Session, Store, marks, set_setting
+
+LOCK_WAIT_SECONDS = 60
+
+_REFUSE = "SELECT RAISE(ABORT, 'the journal is append-only')"
+_APPEND_ONLY = (
+    f"CREATE TRIGGER events_refuse_update BEFORE UPDATE ON events BEGIN {_REFUSE}; END",
+    f"CREATE TRIGGER events_refuse_delete BEFORE DELETE ON events BEGIN {_REFUSE}; END",
+    # INSERT OR REPLACE would delete a row without firing the trigger above.
+    "CREATE TRIGGER events_refuse_replace BEFORE INSERT ON events WHEN EXISTS (SELECT 1 FROM events"
+    " WHERE originator_id = NEW.originator_id AND originator_version = NEW.originator_version)"
+    f" BEGIN {_REFUSE}; END",
+)
+_INDEXES = (
+    "CREATE TABLE tags (fund TEXT, tag TEXT, seq INTEGER, PRIMARY KEY (fund, tag, seq)) WITHOUT ROWID",
+    "CREATE TABLE changes (fund TEXT, book TEXT, seq INTEGER, at INTEGER NOT NULL, amounts TEXT NOT NULL,"
+    " PRIMARY KEY (fund, book, seq)) WITHOUT ROWID",
+    "CREATE INDEX changes_by_date ON changes (fund, book, at)",
+)
+_CAUSES = {
+    "SQLITE_BUSY": f"another process kept it locked for {LOCK_WAIT_SECONDS} seconds; try again",
+    "SQLITE_CANTOPEN": "it cannot be opened; check the path and its permissions",
+    "SQLITE_CORRUPT": "the file is damaged; restore it from a backup",
+    "SQLITE_FULL": "the disk is full; free some space and run the same command again",
+    "SQLITE_IOERR": "the disk could not be read or written (it may be full); run the same command again",
+    "SQLITE_NOTADB": "the file is not a custody ledger, or is damaged",
+    "SQLITE_READONLY": "it is read-only",
+}
+
+
+class _Pool(SQLiteConnectionPool):
+    def __init__(self, uri: str, *, read_only: bool) -> None:
+        super().__init__(db_name=uri, pool_timeout=LOCK_WAIT_SECONDS, max_overflow=60)
+        self._read_only = read_only
+
+    def _create_connection(self) -> SQLiteConnection:
+        # The library's own connections cache one statement, and switch a read-only file to WAL.
+        connection = sqlite3.connect(
+            self.db_name, uri=True, check_same_thread=False, isolation_level=None, timeout=LOCK_WAIT_SECONDS
+        )
+        try:
+            # A damaged line must reach `verify` as it is, not fail to decode.
+            connection.text_factory = _lenient_text
+            connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA fullfsync = ON")
+            connection.execute("PRAGMA cache_size = -16000")
+            connection.execute("PRAGMA wal_autocheckpoint = 4000")
+            connection.execute(f"PRAGMA query_only = {int(self._read_only)}")
+        except sqlite3.Error:
+            connection.close()
+            raise
+        return SQLiteConnection(connection, max_age=None)
+
+
+def _lenient_text(data: bytes) -> str:
+    return data.decode(errors="surrogateescape")
+
+
+class _Recorder(SQLiteAggregateRecorder):
+    """Keeps the state as text, which SQLite's JSON functions read, in a table that suits long rows."""
+
+    def __init__(self, datastore: SQLiteDatastore, table: str) -> None:
+        super().__init__(datastore, table)
+        self.insert_events_statement = f"INSERT INTO {table} VALUES (?, ?, ?, CAST(? AS TEXT))"
+
+    def construct_create_table_statements(self) -> list[str]:
+        return [
+            f"CREATE TABLE {self.events_table_name} (originator_id TEXT NOT NULL,"
+            " originator_version INTEGER NOT NULL, topic TEXT NOT NULL, state TEXT NOT NULL,"
+            " PRIMARY KEY (originator_id, originator_version))"
+        ]
+
+    def insert_within(self, cursor: SQLiteCursor, events: Sequence[StoredEvent]) -> None:
+        self._insert_events(cursor, events)
+
+
+class _Session:
+    def __init__(self, cursor: SQLiteCursor, recorders: dict[str, _Recorder]) -> None:
+        self._cursor = cursor
+        self._execute = cursor.sqlite_cursor.execute
+        self._recorders = recorders
+
+    def rows(self, statement: str, parameters: Sequence[Any] = ()) -> list[Any]:
+        return self._execute(statement, parameters).fetchall()
+
+    def insert(self, table: str, rows: Sequence[Sequence[Any]]) -> None:
+        if rows:
+            self._cursor.executemany(f"INSERT INTO {table} VALUES ({marks(rows[0])})", rows)
+
+    def record(self, table: str, events: Sequence[StoredEvent]) -> None:
+        self._recorders[table].insert_within(self._cursor, events)
+
+
+class SQLiteStore(Store):
+    def __init__(self, path: str | os.PathLike[str], *, create: bool, read_only: bool) -> None:
+        self.name = os.fspath(path)
+        self.read_only = read_only
+        self.path = Path(path).absolute()
+        if not create and not self.path.exists():
+            raise NotFound(f"there is no database at {self.name}")
+        if self.path.is_dir() or not self.path.parent.is_dir():
+            raise StorageError(f"{self.name} must be a file in a folder that exists")
+        uri = f"{self.path.as_uri()}?mode={'rwc' if create else 'rw'}"
+        if read_only and not os.access(self.path.parent, os.W_OK) and not Path(f"{self.path}-wal").exists():
+            # SQLite cannot make its shared-memory file here, and with no log there is no writer.
+            uri = f"{self.path.as_uri()}?immutable=1"
+        self._datastore = SQLiteDatastore(uri, originator_id_type="text")
+        self._datastore.pool = _Pool(uri, read_only=read_only)
+        self._recorders = {table: _Recorder(self._datastore, table) for table in ("events", "snapshots")}
+        try:
+            self._prepare(create)
+        except BaseException:
+            self.close()
+            raise
+
+    def _prepare(self, create: bool) -> None:
+        with self.reading() as session:
+            if self.tables(session) or not create:
+                self.check_format(session)
+                return
+        self._switch_to_wal()
+        with self.writing(()) as session:
+            if not self.tables(session):
+                session.rows("CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL)")
+                for statement in (*self._recorders["events"].create_table_statements, *_APPEND_ONLY):
+                    session.rows(statement)
+                self.recreate_indexes(session)
+                set_setting(session, "format_version", FORMAT_VERSION)
+                set_setting(session, "index_version", INDEX_VERSION)
+            self.check_format(session)
+
+    def _switch_to_wal(self) -> None:
+        # SQLite does not wait for the lock here, so processes that create one file at once take turns.
+        with self._transaction(None, commit=False) as session:
+            for attempts_left in range(20 * LOCK_WAIT_SECONDS, -1, -1):
+                try:
+                    session.rows("PRAGMA journal_mode = WAL")
+                    return
+                except sqlite3.OperationalError as error:
+                    if not attempts_left or not error.sqlite_errorname.startswith("SQLITE_BUSY"):
+                        raise
+                    time.sleep(0.05)
+
+    @contextmanager
+    def _transaction(self, begin: str | None, *, commit: bool) -> Iterator[Session]:
+        try:
+            with self._datastore.get_connection(commit=begin != "BEGIN") as connection, localcontext(EXACT):
+                cursor = connection.cursor()
+                try:
+                    if begin:
+                        cursor.execute(begin)
+                    yield _Session(cursor, self._recorders)
+                    if commit:
+                        connection.commit()
+                finally:
+                    connection.rollback()
+        except (sqlite3.Error, PersistenceError) as error:
+            code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+            raise StorageError(f"{self.name}: {_CAUSES.get(code) or str(error) or 'it is closed'}") from error
+
+    def reading(self) -> AbstractContextManager[Session]:
+        return self._transaction("BEGIN", commit=False)
+
+    def writing(self, funds: Collection[str] | None, *, commit: bool = True) -> AbstractContextManager[Session]:
+        # SQLite has one writer. Taking its lock first means that no decision is made on stale state.
+        return self._transaction("BEGIN IMMEDIATE", commit=commit)
+
+    def tables(self, session: Session) -> set[str]:
+        return {name for (name,) in session.rows("SELECT name FROM sqlite_master WHERE type = 'table'")}
+
+    def recreate_indexes(self, session: Session) -> None:
+        for table in DERIVED_TABLES:
+            session.rows(f"DROP TABLE IF EXISTS {table}")
+        for statement in (*_INDEXES, *self._recorders["snapshots"].create_table_statements):
+            session.rows(statement)
+
+    def close(self) -> None:
+        self._datastore.close()

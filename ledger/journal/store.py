@@ -1,0 +1,115 @@
+"""What the journal needs of a database, and the tables that every store has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
+
+from eventsourcing.persistence import StoredEvent
+
+from ledger.errors import StorageError
+
+# The stored events. Raising this needs a tested migration: see docs/format.md.
+FORMAT_VERSION = 1
+# The derived tables. A database with another is rebuilt when it is opened for writing.
+INDEX_VERSION = 1
+
+DERIVED_TABLES = ("tags", "changes", "snapshots")
+PAGE = 1000
+
+
+class Session(Protocol):
+    """One transaction. Statements mark their parameters with `?`."""
+
+    def rows(self, statement: str, parameters: Sequence[Any] = ()) -> list[Any]: ...
+
+    def insert(self, table: str, rows: Sequence[Sequence[Any]]) -> None: ...
+
+    def record(self, table: str, events: Sequence[StoredEvent]) -> None:
+        """Append to `events` or `snapshots`, through the library's recorder."""
+
+
+class Store(ABC):
+    # Names the database in messages, so it holds no password.
+    name: str
+    read_only: bool
+
+    @abstractmethod
+    def reading(self) -> AbstractContextManager[Session]:
+        """A transaction that sees one consistent state, and blocks no writer."""
+
+    @abstractmethod
+    def writing(self, funds: Collection[str] | None, *, commit: bool = True) -> AbstractContextManager[Session]:
+        """A transaction that shuts out other writers to these funds (None: all), and is durable when it ends."""
+
+    @abstractmethod
+    def tables(self, session: Session) -> set[str]: ...
+
+    @abstractmethod
+    def recreate_indexes(self, session: Session) -> None:
+        """Drop the derived tables and make them again, empty."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def check_format(self, session: Session) -> None:
+        version = setting(session, "format_version") if {"meta", "events"} <= self.tables(session) else None
+        if version is None or not version.isdigit():
+            raise StorageError(f"{self.name} is not a custody ledger")
+        if int(version) > FORMAT_VERSION:
+            raise StorageError(
+                f"{self.name} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
+                "Upgrade custody-ledger. The database was not changed."
+            )
+
+    def has_indexes(self, session: Session) -> bool:
+        current = setting(session, "index_version") == str(INDEX_VERSION)
+        return current and self.tables(session) >= set(DERIVED_TABLES)
+
+
+def setting(session: Session, name: str) -> str | None:
+    found = session.rows("SELECT value FROM meta WHERE name = ?", (name,))
+    return str(found[0][0]) if found else None
+
+
+def set_setting(session: Session, name: str, value: object) -> None:
+    session.rows(
+        "INSERT INTO meta VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET value = excluded.value", (name, str(value))
+    )
+
+
+def funds_in(session: Session, table: str = "events", column: str = "originator_id") -> list[str]:
+    """The funds in a table, found by one seek each."""
+    names: list[str] = []
+    statement = f"SELECT {column} FROM {table} WHERE {column} > ? ORDER BY {column} LIMIT 1"
+    while found := session.rows(statement, (names[-1] if names else "",)):
+        names.append(found[0][0])
+    return names
+
+
+def head(session: Session, fund: str) -> tuple[int, bytes] | None:
+    """The number and the stored line of a fund's last event."""
+    found = session.rows(
+        "SELECT originator_version, state FROM events WHERE originator_id = ? ORDER BY originator_version DESC LIMIT 1",
+        (fund,),
+    )
+    return (found[0][0], as_bytes(found[0][1])) if found else None
+
+
+def stored_lines(session: Session, fund: str, after: int = 0) -> Iterator[tuple[int, str, bytes]]:
+    """The number, topic and line of each of a fund's events, read a page at a time."""
+    statement = (
+        "SELECT originator_version, topic, state FROM events WHERE originator_id = ?"
+        f" AND originator_version > ? ORDER BY originator_version LIMIT {PAGE}"
+    )
+    while page := session.rows(statement, (fund, after)):
+        for after, topic, state in page:
+            yield after, topic, as_bytes(state)
+
+
+def as_bytes(state: str | bytes | None) -> bytes:
+    return state.encode(errors="surrogateescape") if isinstance(state, str) else bytes(state or b"")
+
+
+def marks(values: Iterable[object]) -> str:
+    return ",".join("?" for _ in values)

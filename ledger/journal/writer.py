@@ -1,0 +1,77 @@
+"""Deciding a batch of commands and appending their events in one transaction."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+
+from ledger.domain.case import Setting
+from ledger.domain.decision import Result, decide, result_of
+from ledger.domain.messages import Command
+from ledger.domain.times import EPOCH
+from ledger.journal.chain import GENESIS, MAPPER, hash_of
+from ledger.journal.history import recorded_at
+from ledger.journal.indexer import Indexer
+from ledger.journal.store import Session, head
+
+# How much state is kept between batches: see `Fund.weight`. What is dropped is read back on demand.
+MAX_WEIGHT = 200_000
+MAX_FUNDS = 500
+
+
+class _Journal:
+    """One fund's journal, at its head."""
+
+    def __init__(self, session: Session, fund: str, last: tuple[int, bytes] | None) -> None:
+        self.index = Indexer(session, fund, last[0] if last else 0)
+        self.hash = hash_of(last[1]) if last else GENESIS
+        self.recorded_at: datetime = recorded_at(fund, *last) if last else EPOCH
+
+    def post(self, command: Command, setting: Setting) -> Result:
+        decided = decide(self.index.state, command, setting, self.recorded_at)
+        if isinstance(decided, Result):
+            return decided
+        stored = MAPPER.seal(decided, self.hash)
+        self.index.append(decided, stored)
+        self.hash, self.recorded_at = hash_of(stored.state), decided.recorded_at
+        return result_of(decided)
+
+
+class Writer:
+    """Holds the state of recently used funds. Not for two threads at once."""
+
+    def __init__(self) -> None:
+        self._journals: dict[str, _Journal] = {}
+        self._weights: dict[str, int] = {}
+
+    def post(self, session: Session, commands: Sequence[Command], setting: Callable[[], Setting]) -> list[Result]:
+        """Post within a transaction that holds the funds' locks."""
+        ids: dict[str, list[str]] = {}
+        for command in commands:
+            ids.setdefault(command.fund, []).append(command.id)
+        journals = {fund: self._take(session, fund) for fund in ids}
+        for fund, journal in journals.items():
+            journal.index.expect(ids[fund])
+        # The clock is read under the lock, so that `recorded_at` is as near the commit as it can be.
+        now = setting()
+        results = [journals[command.fund].post(command, now) for command in commands]
+        for fund, journal in journals.items():
+            journal.index.flush()
+            self._journals[fund], self._weights[fund] = journal, journal.index.state.weight()
+        self._trim()
+        return results
+
+    def _take(self, session: Session, fund: str) -> _Journal:
+        # Out of the cache until the batch is whole, so that an error leaves no half-changed state.
+        journal, last = self._journals.pop(fund, None), head(session, fund)
+        self._weights.pop(fund, None)
+        # The hash differs if another writer has appended, or if our own last commit failed.
+        if journal is None or last is None or journal.hash != hash_of(last[1]):
+            return _Journal(session, fund, last)
+        journal.index.session = session
+        return journal
+
+    def _trim(self) -> None:
+        weight = sum(self._weights.values())
+        while weight > MAX_WEIGHT or len(self._journals) > MAX_FUNDS:
+            oldest = next(iter(self._journals))
+            del self._journals[oldest]
+            weight -= self._weights.pop(oldest)

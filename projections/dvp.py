@@ -1,0 +1,73 @@
+"""The status of trades."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import TypedDict, Unpack
+
+from ledger.domain.money import as_written, trimmed
+from ledger.domain.trade import Trade
+from projections.selection import OneId, OnlyOpen, chosen
+from projections.view import Ledger, Point, Reading, read
+
+EXAMPLE = "F1 --open"
+COLUMNS = "id status settle_date overdue side security quantity settled_quantity amount settled_amount reasons flags"
+
+
+class Row(TypedDict):
+    id: str
+    status: str
+    reasons: list[str]
+    flags: list[str]
+    market: str | None
+    side: str | None
+    method: str
+    security: str | None
+    quantity: Decimal | None
+    amount: Decimal | None
+    currency: str | None
+    account: str | None
+    counterparty: str | None
+    settle_date: date | None
+    settled_quantity: Decimal
+    settled_amount: Decimal | None
+    overdue: bool
+    note: str | None
+    booked_at: datetime
+    updated_at: datetime
+    seq: int
+
+
+def dvp_status(
+    ledger: Ledger, fund: str, *, id: OneId = None, open: OnlyOpen = False, **point: Unpack[Point]
+) -> list[Row]:
+    """Each trade, how much of it has settled, and whether it is overdue."""
+    with read(ledger, fund, point) as reading:
+        return [_row(reading, trade) for trade in chosen(reading, Trade, id, open)]
+
+
+def _row(reading: Reading, trade: Trade) -> Row:
+    first, last, order = trade.first, trade.last, trade.order
+    quantity, amount = trade.settled()
+    return Row(
+        id=trade.id,
+        status=trade.status,
+        reasons=list(last.reasons),
+        flags=list(first.flags),
+        market=order.market,
+        side=order.side,
+        method=order.method,
+        security=order.security,
+        quantity=None if order.quantity is None else trimmed(order.quantity),
+        amount=as_written(order.amount, first.decimals),
+        currency=first.currency,
+        account=order.account,
+        counterparty=order.counterparty,
+        settle_date=order.settle_date,
+        settled_quantity=trimmed(quantity),
+        settled_amount=as_written(amount, first.decimals),
+        overdue=trade.is_open and order.settle_date is not None and reading.now.date() > order.settle_date,
+        note=last.narrative(),
+        booked_at=first.at,
+        updated_at=last.at,
+        seq=first.seq,
+    )

@@ -1,0 +1,58 @@
+"""What every view shares, and how the command line and the docs learn about one."""
+
+import inspect
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from importlib import import_module
+from typing import Annotated, Any, NamedTuple, get_args, get_origin
+
+import projections
+from ledger.api import Ledger, database_of
+from ledger.journal.reading import Point, Reading
+
+__all__ = ["NAMES", "Ledger", "Point", "Reading", "View", "read"]
+
+NAMES = tuple(projections._VIEWS)
+
+
+def read(ledger: Ledger, fund: str, point: Point) -> AbstractContextManager[Reading]:
+    return database_of(ledger).read(fund, point)
+
+
+class Option(NamedTuple):
+    name: str
+    kind: type
+    help: str
+    positional: bool
+    required: bool
+
+
+class View:
+    """A view's module has its function, its `Row`, the `COLUMNS` of its table, and an `EXAMPLE`."""
+
+    def __init__(self, name: str) -> None:
+        module = import_module(f"projections.{name}")
+        self.name = name
+        self.rows: Callable[..., list[dict[str, Any]]] = getattr(module, projections._VIEWS[name])
+        self.fields: tuple[str, ...] = tuple(module.Row.__annotations__)
+        self.columns: tuple[str, ...] = tuple(getattr(module, "COLUMNS", "").split()) or self.fields
+        self.example: str = module.EXAMPLE
+        self.help = inspect.getdoc(self.rows) or ""
+
+    def options(self) -> list[Option]:
+        options = []
+        for parameter in list(inspect.signature(self.rows).parameters.values())[1:]:
+            if parameter.kind is not parameter.VAR_KEYWORD:
+                kind, text = parameter.annotation, f"The {parameter.name}."
+                if get_origin(kind) is Annotated:
+                    kind, text = get_args(kind)
+                options.append(
+                    Option(
+                        parameter.name,
+                        (get_args(kind) or (kind,))[0],
+                        text,
+                        positional=parameter.kind is not parameter.KEYWORD_ONLY,
+                        required=parameter.default is parameter.empty,
+                    )
+                )
+        return options

@@ -1,0 +1,101 @@
+"""A seeded, made-up year of business: receipts, charges, payments, trades and corrections."""
+
+import heapq
+import random
+from datetime import date, datetime, time, timedelta
+from itertools import count, islice
+
+from ledger.domain.holiday_source import published_year
+
+YEAR = 2025
+BACKDATED = 0.05
+PROFILES = ["periodic-open-bond", "holding-period-bond", "money-market", "fund-of-funds", "qdii-equity"]
+SIGNED = {"seal": "S1", "signers": ["甲"]}
+SECURITIES = [f"{250001 + number}" for number in range(60)]
+
+_CLOSED = set(published_year("XSHG", YEAR).closed)
+DAYS = [
+    day
+    for day in (date(YEAR, 1, 2) + timedelta(offset) for offset in range(363))
+    if day.weekday() < 5 and day not in _CLOSED
+]
+
+
+def _opening(fund, profile):
+    at = f"{YEAR}-01-01T09:00"
+    signers = [{"name": "甲", "limits": {"CNY": "500000000"}}, {"name": "乙"}]
+    yield {"type": "fund.open", "id": "OPEN", "at": at, "name": f"Made-up fund {fund}", "terms": profile}
+    yield {"type": "account.open", "id": "A1", "at": at, "account": "custody", "currency": "CNY"}
+    yield {"type": "cash.credit", "id": "SEED", "at": at, "account": "custody", "amount": "50000000.00"}
+    yield {"type": "authorization.issue", "id": "N1", "at": at, "seal": "S1", "signers": signers}
+    yield {"type": "authorization.confirm", "id": "N1C", "at": at, "authorization": "N1"}
+
+
+def _amount(rng, low, high):
+    return f"{rng.randrange(low, high)}.{rng.randrange(100):02}"
+
+
+def _business(rng, name, at, held):
+    """The commands of one piece of business."""
+    day, when, roll = at.date().isoformat(), at.isoformat(), rng.random()
+    if roll < 0.36:
+        credit = {"account": "custody", "amount": _amount(rng, 1000, 300_000), "ref": f"B{name}", "text": "申购款"}
+        yield {"type": "cash.credit", "id": f"C{name}", "at": when, **credit}
+        if rng.random() < 0.02:
+            yield {"type": "entry.reverse", "id": f"V{name}", "at": when, "entry": f"C{name}", "reason": "Keyed twice"}
+    elif roll < 0.42:
+        charge = {"account": "custody", "amount": _amount(rng, 5, 200), "category": "bank_charge"}
+        yield {"type": "cash.debit", "id": f"D{name}", "at": when, **charge}
+    elif roll < 0.84:
+        payee = rng.randrange(200)
+        forged = rng.random() < 0.02
+        yield {
+            "type": "instruction.submit", "id": f"I{name}", "at": when, "kind": "redemption", "purpose": "赎回款",
+            "amount": _amount(rng, 1000, 220_000), "account": "custody", "value_date": day,
+            "payee_name": f"示例收款人{payee}", "payee_account": f"{payee:012}", **SIGNED,
+            **({"seal": "S9"} if forged else {}), **({"due_time": "16:30"} if rng.random() < 0.1 else {}),
+        }  # fmt: skip
+        if not forged:
+            yield {"type": "instruction.execute", "id": f"X{name}", "at": when, "instruction": f"I{name}"}
+    else:
+        security = rng.choice(SECURITIES)
+        side = "sell" if held.get(security, 0) >= 4000 else "buy"
+        quantity = rng.randrange(2, 20) * 100
+        held[security] = held.get(security, 0) + (quantity if side == "buy" else -quantity)
+        deal = {"security": security, "quantity": str(quantity), "amount": f"{quantity * 101}.25", "settle_date": day}
+        booking = {"market": "interbank", "side": side, "account": "custody", "counterparty": "示例银行", **SIGNED}
+        step = {"at": when, "trade": f"T{name}"}
+        yield {"type": "trade.book", "id": f"T{name}", "at": when, **deal, **booking}
+        yield {"type": "trade.match", "id": f"M{name}", **step, **deal}
+        if rng.random() < 0.1:
+            yield {"type": "trade.settle", "id": f"P{name}", **step, "quantity": "100"}
+        yield {"type": "trade.settle", "id": f"S{name}", **step}
+
+
+def _fund_year(number, size, seed):
+    """One fund's commands, each with the moment at which it is keyed in."""
+    rng, fund, held = random.Random(f"{seed}/{number}"), f"F{number}", {}
+
+    def moment(position):
+        index, fraction = divmod(position * len(DAYS) / size, 1)
+        return int(index), timedelta(seconds=int(fraction * 6 * 3600))
+
+    def commands():
+        yield from _opening(fund, PROFILES[number % len(PROFILES)])
+        for name in count():
+            index, offset = moment(done)
+            if rng.random() < BACKDATED:
+                # Most late entries are a few days late, and one in twenty is up to a quarter late.
+                index = max(0, index - rng.randint(1, 60 if rng.random() < 0.05 else 3))
+            yield from _business(rng, name, datetime.combine(DAYS[index], time(9)) + offset, held)
+
+    done = 0
+    for command in islice(commands(), size):
+        yield done, {"fund": fund, **command}
+        done += 1
+
+
+def year(commands, funds=1, seed=1):
+    """So many commands, spread evenly over the year and over the funds."""
+    streams = [_fund_year(number, commands // funds, seed) for number in range(funds)]
+    return (command for _, command in heapq.merge(*streams, key=lambda entry: entry[0]))

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
+from ledger.journal.bulk import collector_paused
 from ledger.journal.database import Database, OnProgress
 
 # Posting loads its modules when it is used, so that a view starts quickly.
@@ -46,7 +47,8 @@ class Ledger:
         if isinstance(commands, Mapping | str):
             raise TypeError("post takes a list of commands: put a single one in a list")
         placed = ((f"command {number}", given) for number, given in enumerate(commands, 1))
-        return post(self._database, list(parse_commands(placed)))
+        with collector_paused():
+            return post(self._database, list(parse_commands(placed)))
 
     def reconcile(
         self,

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime, tzinfo
 from typing import Any, NamedTuple
 
-from ledger.domain.calendar import Almanac, Calendars
+from ledger.domain.calendar import Almanac
 from ledger.domain.fund import AnyItem, Fund
 from ledger.domain.messages import EVENT_VERSION, Command, Event, Refusal
 from ledger.domain.postings import Postings
@@ -28,6 +28,7 @@ class Case:
         command: Command,
         setting: Setting,
         terms: Terms,
+        almanac: Almanac,
         zone: tzinfo,
         at: datetime,
         recorded_at: datetime,
@@ -40,7 +41,7 @@ class Case:
         self.zone = zone
         self.at = at
         self.recorded_at = recorded_at
-        self.almanac = Almanac(fund.register(Calendars), deciding=True)
+        self.almanac = almanac
 
     def subject(self, kind: type[AnyItem]) -> AnyItem:
         item = self.fund.item(kind, self.command.subject)
@@ -74,7 +75,7 @@ class Case:
         postings: Postings = (),
         **facts: Any,
     ) -> Event:
-        almanac = self.almanac
+        almanac, command = self.almanac, self.command
         if almanac.provisional:
             flags = (*flags, "calendar_provisional")
         fields = {
@@ -85,8 +86,8 @@ class Case:
             "at": self.at,
             "recorded_at": self.recorded_at,
             "by": self.by,
-            "command": self.command,
-            "subject": self.command.subject,
+            "command": command,
+            "subject": command.subject,
             "status": status,
             "reasons": sorted(set(reasons)) if reasons else (),
             "flags": sorted(set(flags)) if flags else (),
@@ -95,4 +96,5 @@ class Case:
         }
         if almanac.new_years:
             fields["calendars"] = tuple(almanac.new_years.values())
-        return kind.model_validate(fields)
+        event: Event = kind.__pydantic_validator__.validate_python(fields)
+        return event

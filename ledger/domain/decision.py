@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
+from itertools import product
 from typing import Literal
 from zoneinfo import ZoneInfo
 
+from ledger.domain.calendar import Almanac, Calendars
 from ledger.domain.case import Case, Setting
 from ledger.domain.charter import Charter, OpenFund
 from ledger.domain.fund import Fund
@@ -14,7 +16,7 @@ from ledger.domain.times import local
 CLOCK_SKEW = timedelta(minutes=5)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Result:
     """The answer to one command. `seq` is None if the journal holds no event for it."""
 
@@ -34,38 +36,56 @@ def result_of(event: Event, *, again: bool = False) -> Result:
     return Result(event.fund, event.command.id, outcome, event.seq, event.status, event.reasons, event.flags)
 
 
-def decide(fund: Fund, command: Command, setting: Setting, last_recorded: datetime) -> Event | Result:
-    """The event to append for a command, or its answer if there is nothing to append."""
-    charter = fund.register(Charter)
-    if charter.opening:
-        terms = charter.opening.terms
-    elif isinstance(command, OpenFund):
-        terms = command.resolved(setting.profiles)
-    else:
-        return Result(command.fund, command.id, "refused", None, None, ("unknown_fund",), ())
-    zone = ZoneInfo(terms.time_zone)
+class Desk:
+    """Decides one fund's commands at one moment of the clock."""
 
-    if earlier := fund.event(command.id):
-        if content(earlier.command, zone) == content(command, zone):
-            return result_of(earlier, again=True)
-        return Result(command.fund, command.id, "refused", None, None, ("id_reused",), ())
+    def __init__(self, fund: Fund, setting: Setting, last_recorded: datetime) -> None:
+        self._fund = fund
+        self._setting = setting
+        self._charter = fund.register(Charter)
+        self._calendars = fund.register(Calendars)
+        self._latest = setting.now + CLOCK_SKEW
+        self._recorded_at = max(setting.now, last_recorded)
+        self._zone: tzinfo | None = None
+        self._years_held: set[tuple[str, str, int]] = set()
 
-    recorded_at = last_recorded if last_recorded >= setting.now else local(setting.now, zone)
-    at = local(command.at, zone) if command.at else recorded_at
-    if charter.opening:
-        terms = charter.in_force(at).terms
-    case = Case(fund, command, setting, terms, zone, at, recorded_at)
-    try:
-        if command.at and at - setting.now > CLOCK_SKEW:
-            raise Refusal("in_the_future")
-        # Views look ahead from any event, so the journal always holds its year and the next.
-        for calendar in (terms.calendars.banking, terms.calendars.trading):
-            case.almanac.year(calendar, at.year)
-            case.almanac.year(calendar, at.year + 1)
-        return command.decide(case)
-    except Refusal as refusal:
-        subject = refusal.subject or command.subject
-        return case.record(CommandRefused, None, reasons=refusal.reasons, subject=subject)
+    def decide(self, command: Command) -> Event | Result:
+        """The event to append for a command, or its answer if there is nothing to append."""
+        opening = self._charter.opening
+        if opening:
+            terms = opening.terms
+        elif isinstance(command, OpenFund):
+            terms, self._zone = command.resolved(self._setting.profiles), None
+        else:
+            return Result(command.fund, command.id, "refused", None, None, ("unknown_fund",), ())
+        zone = self._zone
+        if zone is None:
+            zone = self._zone = ZoneInfo(terms.time_zone)
+            self._recorded_at = local(self._recorded_at, zone)
+
+        if earlier := self._fund.event(command.id):
+            if content(earlier.command, zone) == content(command, zone):
+                return result_of(earlier, again=True)
+            return Result(command.fund, command.id, "refused", None, None, ("id_reused",), ())
+
+        at = local(command.at, zone) if command.at else self._recorded_at
+        if opening:
+            terms = self._charter.in_force(at).terms
+        almanac = Almanac(self._calendars, deciding=True)
+        case = Case(self._fund, command, self._setting, terms, almanac, zone, at, self._recorded_at)
+        try:
+            if command.at and at > self._latest:
+                raise Refusal("in_the_future")
+            # Views look ahead from any event, so the journal always holds its year and the next.
+            wanted = (terms.calendars.banking, terms.calendars.trading, at.year)
+            if wanted not in self._years_held:
+                self._years_held.add(wanted)
+                for calendar, year in product(wanted[:2], (at.year, at.year + 1)):
+                    almanac.year(calendar, year)
+            return command.decide(case)
+        except Refusal as refusal:
+            subject = refusal.subject or command.subject
+            return case.record(CommandRefused, None, reasons=refusal.reasons, subject=subject)
 
 
 def content(command: Command, zone: tzinfo) -> dict[str, object]:

@@ -45,7 +45,10 @@ class Fund:
         return filter(self.sees, self.history.events(self.history.seqs_between(low, high + _TOP)))
 
     def event(self, command_id: str) -> Event | None:
-        return next((event for event in self.tagged(command_id) if event.command.id == command_id), None)
+        for event in self.history.tagged((command_id,)).get(command_id, ()):
+            if event.command.id == command_id and self.sees(event):
+                return event
+        return None
 
     def register(self, kind: type[AnyRegister]) -> AnyRegister:
         register = self._registers.get(kind.tag)

@@ -9,6 +9,7 @@ from threading import RLock
 from typing import TYPE_CHECKING
 
 from ledger.errors import StorageError
+from ledger.journal.bulk import collector_paused
 from ledger.journal.reading import Point, Reading
 from ledger.journal.sqlite import SQLiteStore
 from ledger.journal.store import Session, Store, funds_in, head
@@ -38,7 +39,7 @@ class Database:
         from ledger.journal.writer import Writer
 
         self._need_indexes()
-        with self._lock, self.store.writing({command.fund for command in batch}) as session:
+        with self._lock, collector_paused(), self.store.writing({command.fund for command in batch}) as session:
             self._writer = self._writer or Writer()
             return self._writer.post(session, batch, setting)
 
@@ -66,7 +67,7 @@ class Database:
 
         with self.store.reading() as session:
             advance = _counter(session, progress)
-        with self._lock:
+        with self._lock, collector_paused():
             lengths = rebuild(self.store, advance)
             self._writer, self._indexed = None, True
         return lengths

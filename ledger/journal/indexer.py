@@ -2,12 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from eventsourcing.persistence import StoredEvent
-
-from ledger.domain.fund import Fund
-from ledger.domain.history import Change, Totals
+from ledger.domain.history import Change, Footprint, Totals
 from ledger.domain.messages import Event
 from ledger.domain.times import ticks
+from ledger.journal.chain import MAPPER, hash_of
 from ledger.journal.history import IndexedHistory
 from ledger.journal.snapshots import INTERVAL, Book, encode
 from ledger.journal.store import Session, marks
@@ -18,49 +16,51 @@ _PER_QUERY = 500
 class Indexer(IndexedHistory):
     """A history that grows. It gathers rows for one bulk insert, and answers for them meanwhile."""
 
-    def __init__(self, session: Session, fund: str, seq: int) -> None:
+    def __init__(self, session: Session, fund: str, seq: int, last_hash: bytes | None) -> None:
+        """With `last_hash` it also stores the events. Without, it is replaying those that are stored."""
         super().__init__(session, fund, seq)
-        self.state = Fund(fund, self)
+        self.hash = last_hash
         self._written = seq
-        self._events: list[StoredEvent] = []
+        self._events: list[Event] = []
         self._by_tag: dict[str, list[Event]] = {}
-        self._changes: list[tuple[str, str, int, int, str]] = []
+        self._changes: list[tuple[str, Event, Totals]] = []
         self._unsnapshotted: dict[str, int] = {}
-        self._snapshots_due: list[tuple[str, int]] = []
         # Tags known to be in no written row, which saves a query for each new id.
         self._unused: set[str] = set()
 
-    def append(self, event: Event, stored: StoredEvent | None) -> None:
-        """Evolve the state and index the event. `stored` is None if the journal already holds it."""
-        tags, changes = self.state.evolve(event)
-        self.seq = seq = event.seq
-        if stored is not None:
-            self._events.append(stored)
+    def append(self, event: Event, footprint: Footprint) -> None:
+        tags, changes = footprint
+        self.seq = event.seq
+        self._events.append(event)
         for tag in tags:
             self._by_tag.setdefault(tag, []).append(event)
-        at = ticks(event.at)
         for book, amounts in changes.items():
             if amounts:
-                self._changes.append((self.fund, book, seq, at, encode(amounts)))
-                count = self._unsnapshotted.get(book)
-                if count is None:
-                    count = Book(self.session, self.fund, book).unsnapshotted(seq)
-                self._unsnapshotted[book] = (count + 1) % INTERVAL
-                if count + 1 >= INTERVAL:
-                    self._snapshots_due.append((book, seq))
+                self._changes.append((book, event, amounts))
 
     def flush(self) -> None:
-        if self._written == self.seq:
+        if not self._events:
             return
-        if self._events:
-            self.session.record("events", self._events)
-        fund = self.fund
-        self.session.insert("tags", [(fund, tag, event.seq) for tag, found in self._by_tag.items() for event in found])
-        self.session.insert("changes", self._changes)
-        for book, seq in self._snapshots_due:
-            Book(self.session, fund, book).snapshot(seq)
+        session, fund = self.session, self.fund
+        if self.hash is not None:
+            stored = MAPPER.seal(self._events, self.hash)
+            session.record("events", stored)
+            self.hash = hash_of(stored[-1].state)
+        session.insert("tags", [(fund, tag, event.seq) for tag, found in self._by_tag.items() for event in found])
+        rows = [(fund, book, event.seq, ticks(event.at), encode(amounts)) for book, event, amounts in self._changes]
+        due = []
+        for _, book, seq, _, _ in rows:
+            count = self._unsnapshotted.get(book)
+            if count is None:
+                count = Book(session, fund, book).unsnapshotted(seq)
+            self._unsnapshotted[book] = (count + 1) % INTERVAL
+            if count + 1 >= INTERVAL:
+                due.append((book, seq))
+        session.insert("changes", rows)
+        for book, seq in due:
+            Book(session, fund, book).snapshot(seq)
         self._unused.difference_update(self._by_tag)
-        self._events, self._by_tag, self._changes, self._snapshots_due = [], {}, [], []
+        self._events, self._by_tag, self._changes = [], {}, []
         self._written = self.seq
 
     def expect(self, tags: Sequence[str]) -> None:
@@ -72,7 +72,7 @@ class Indexer(IndexedHistory):
             self._unused.difference_update(tag for (tag,) in self.session.rows(statement, (self.fund, *chunk)))
 
     def tagged(self, tags: Iterable[str]) -> dict[str, list[Event]]:
-        wanted = list(tags)
+        wanted = tuple(tags)
         found = {} if self._unused.issuperset(wanted) else super().tagged(wanted)
         for tag in wanted:
             if tag in self._by_tag:

@@ -1,5 +1,6 @@
 """Making the derived tables again from the events alone."""
 
+from ledger.domain.fund import Fund
 from ledger.errors import StorageError
 from ledger.journal.chain import MAPPER
 from ledger.journal.indexer import Indexer
@@ -22,16 +23,18 @@ def rebuild(store: Store, progress: Progress) -> dict[str, int]:
 
 def replay(session: Session, fund: str, progress: Progress) -> int:
     """Index a fund that has no derived rows."""
-    chain, index = Chain(fund), Indexer(session, fund, 0)
-    for seq, topic, state in stored_lines(session, fund):
-        if problem := chain.fault(seq, topic, state):
+    chain, index = Chain(fund), Indexer(session, fund, 0, None)
+    state = Fund(fund, index)
+    for seq, topic, line in stored_lines(session, fund):
+        if problem := chain.fault(seq, topic, line):
             raise StorageError(f"fund {fund}, seq {chain.seq + 1}: {problem}. Nothing was rebuilt.")
-        index.append(MAPPER.unseal(fund, seq, topic, state), None)
+        event = MAPPER.unseal(fund, seq, topic, line)
+        index.append(event, state.evolve(event))
         if seq % PAGE == 0:
             index.flush()
             progress(PAGE)
-            if index.state.weight() > MAX_WEIGHT:
-                index = Indexer(session, fund, seq)
+            if state.weight() > MAX_WEIGHT:
+                state = Fund(fund, index)
     index.flush()
     progress(chain.seq % PAGE)
     return chain.seq

@@ -8,9 +8,9 @@ from typing import IO, Self
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.messages import Command
 
-# One transaction's worth: large enough to share the cost of a commit, and short enough (a tenth of a
+# One transaction's worth: large enough to share the cost of a commit, and short enough (a third of a
 # second) that another writer does not wait long.
-BATCH = 2000
+BATCH = 5000
 
 
 def batches(commands: Iterable[Command]) -> Iterator[list[Command]]:

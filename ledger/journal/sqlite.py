@@ -176,6 +176,7 @@ class SQLiteStore(Store):
                         connection.commit()
                 finally:
                     connection.rollback()
+                    cursor.sqlite_cursor.close()
         except (sqlite3.Error, PersistenceError) as error:
             code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
             raise StorageError(f"{self.name}: {_CAUSES.get(code) or str(error) or 'it is closed'}") from error

@@ -9,7 +9,7 @@ from eventsourcing.persistence import StoredEvent
 
 from ledger.errors import StorageError
 
-# The stored events. Raising this needs a tested migration: see docs/format.md.
+# The stored events. Raising this needs a tested migration: see docs/journal.md.
 FORMAT_VERSION = 1
 # The derived tables. A database with another is rebuilt when it is opened for writing.
 INDEX_VERSION = 1

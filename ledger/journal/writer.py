@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from ledger.domain.case import Setting
-from ledger.domain.decision import Result, decide, result_of
+from ledger.domain.decision import Desk, Result, result_of
+from ledger.domain.fund import Fund
 from ledger.domain.messages import Command
 from ledger.domain.times import EPOCH
-from ledger.journal.chain import GENESIS, MAPPER, hash_of
+from ledger.journal.chain import GENESIS, hash_of
 from ledger.journal.history import recorded_at
 from ledger.journal.indexer import Indexer
 from ledger.journal.store import Session, head
@@ -21,18 +22,25 @@ class _Journal:
     """One fund's journal, at its head."""
 
     def __init__(self, session: Session, fund: str, last: tuple[int, bytes] | None) -> None:
-        self.index = Indexer(session, fund, last[0] if last else 0)
-        self.hash = hash_of(last[1]) if last else GENESIS
+        self.index = Indexer(session, fund, last[0] if last else 0, hash_of(last[1]) if last else GENESIS)
+        self.state = Fund(fund, self.index)
         self.recorded_at: datetime = recorded_at(fund, *last) if last else EPOCH
 
-    def post(self, command: Command, setting: Setting) -> Result:
-        decided = decide(self.index.state, command, setting, self.recorded_at)
-        if isinstance(decided, Result):
-            return decided
-        stored = MAPPER.seal(decided, self.hash)
-        self.index.append(decided, stored)
-        self.hash, self.recorded_at = hash_of(stored.state), decided.recorded_at
-        return result_of(decided)
+    def post(self, commands: Sequence[Command], setting: Setting) -> list[Result]:
+        index = self.index
+        index.expect([command.id for command in commands])
+        desk = Desk(self.state, setting, self.recorded_at)
+        results = []
+        for command in commands:
+            decided = desk.decide(command)
+            if isinstance(decided, Result):
+                results.append(decided)
+            else:
+                index.append(decided, self.state.evolve(decided))
+                results.append(result_of(decided))
+                self.recorded_at = decided.recorded_at
+        index.flush()
+        return results
 
 
 class Writer:
@@ -44,27 +52,25 @@ class Writer:
 
     def post(self, session: Session, commands: Sequence[Command], setting: Callable[[], Setting]) -> list[Result]:
         """Post within a transaction that holds the funds' locks."""
-        ids: dict[str, list[str]] = {}
+        by_fund: dict[str, list[Command]] = {}
         for command in commands:
-            ids.setdefault(command.fund, []).append(command.id)
-        journals = {fund: self._take(session, fund) for fund in ids}
-        for fund, journal in journals.items():
-            journal.index.expect(ids[fund])
+            by_fund.setdefault(command.fund, []).append(command)
         # The clock is read under the lock, so that `recorded_at` is as near the commit as it can be.
         now = setting()
-        results = [journals[command.fund].post(command, now) for command in commands]
-        for fund, journal in journals.items():
-            journal.index.flush()
-            self._journals[fund], self._weights[fund] = journal, journal.index.state.weight()
+        results = {}
+        for fund, own in by_fund.items():
+            journal = self._take(session, fund)
+            results[fund] = iter(journal.post(own, now))
+            self._journals[fund], self._weights[fund] = journal, journal.state.weight()
         self._trim()
-        return results
+        return [next(results[command.fund]) for command in commands]
 
     def _take(self, session: Session, fund: str) -> _Journal:
         # Out of the cache until the batch is whole, so that an error leaves no half-changed state.
         journal, last = self._journals.pop(fund, None), head(session, fund)
         self._weights.pop(fund, None)
         # The hash differs if another writer has appended, or if our own last commit failed.
-        if journal is None or last is None or journal.hash != hash_of(last[1]):
+        if journal is None or last is None or journal.index.hash != hash_of(last[1]):
             return _Journal(session, fund, last)
         journal.index.session = session
         return journal

@@ -90,9 +90,8 @@ def _fund_year(number, size, seed):
             yield from _business(rng, name, datetime.combine(DAYS[index], time(9)) + offset, held)
 
     done = 0
-    for command in islice(commands(), size):
+    for done, command in enumerate(islice(commands(), size)):
         yield done, {"fund": fund, **command}
-        done += 1
 
 
 def year(commands, funds=1, seed=1):

@@ -43,7 +43,8 @@ class Books:
         self.do("authorization.confirm", opened, id="N1C", authorization="N1")
 
     def command(self, type, at, /, **fields):
-        return {"type": type, "fund": self.fund, "id": f"c{next(self._ids)}", "at": moment(at), **fields}
+        usual = {"type": type, "fund": self.fund, "id": f"c{next(self._ids)}", "at": moment(at), "by": "clerk"}
+        return usual | fields
 
     def do(self, type, at, /, **fields):
         return self.ledger.post([self.command(type, at, **fields)])[0]

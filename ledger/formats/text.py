@@ -43,11 +43,13 @@ def _bad_line(stream: IO[bytes], encoding: str) -> int | None:
 
 
 def _reads_as_chinese(stream: IO[bytes]) -> bool:
-    # Western accents can also pass as GB18030, but then as rare characters in the middle of words.
+    # Western accents and Cyrillic can also pass as GB18030, but then as rare characters in the middle of words.
     common = other = 0
     for text in _chunks(stream, "gb18030"):
         characters = "".join(_NOT_ASCII.findall(text))
-        usual = len(characters.encode("gb2312", "ignore")) // 2 - len(_INSIDE_A_WORD.findall(text))
+        # GB2312 has its punctuation and its 3,755 everyday characters below this first byte.
+        usual = sum(first < 0xD8 for first in characters.encode("gb2312", "ignore")[::2])
+        usual -= len(_INSIDE_A_WORD.findall(text))
         common, other = common + usual, other + len(characters) - usual
     return common > 2 * other
 
@@ -79,7 +81,7 @@ def find_encoding(stream: IO[bytes], name: str, given: str | None = None, fallba
 
 
 def _undecodable(name: str, line: int, what: str) -> MalformedInput:
-    cure = "save the file as UTF-8, or name its encoding, as in --encoding cp1252"
+    cure = "save the file as UTF-8 (or, for commands and tables, name its encoding, as in --encoding cp1252)"
     return malformed(f"{name}, line {line}", f"{what}: {cure}")
 
 

@@ -9,8 +9,10 @@ from rich.cells import cell_len
 from ledger import Ledger
 from ledger.app.cli.directory import all_actions
 from ledger.app.cli.views import view_action
+from ledger.domain.catalog import COMMANDS
 from ledger.profiles import profile_text
 from projections.view import NAMES
+from tests.app.examples import prepare_examples
 from tests.books import Books
 
 
@@ -28,9 +30,16 @@ def test_every_view_s_example_runs_and_a_missing_database_is_not_made(custody, p
     run = custody(line)
     assert (run.status, run.err, path.exists()) == (2, "custody: there is no database at custody.db\n", False)
     with Ledger.open(path) as ledger:
-        Books(ledger, fund="F1").submit("I-7")
+        prepare_examples(ledger)
     assert custody(line).status == 0
     assert isinstance(custody(f"{line} --json").json, list)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_s_example_is_recorded(ledger, custody, name):
+    prepare_examples(ledger)
+    result = custody(f"{name} {COMMANDS[name].example} --json").json
+    assert (result["outcome"], result["reasons"]) == ("recorded", [])
 
 
 def test_one_off_commands_go_through_the_same_decisions(custody, tmp_path):

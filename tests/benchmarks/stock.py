@@ -25,7 +25,8 @@ def stock_rate(path, commands):
         {"PERSISTENCE_MODULE": "eventsourcing.sqlite", "SQLITE_DBNAME": str(path), "AGGREGATE_CACHE_MAXSIZE": "1000"}
     )
     with application.recorder.datastore.transaction(commit=False) as cursor:
-        assert cursor.execute("PRAGMA synchronous").fetchone()[0] == 2
+        cursor.execute("PRAGMA synchronous")
+        assert cursor.fetchone()[0] == 2
     funds = {name: StockFund() for name in {command["fund"] for command in commands}}
     application.save(*funds.values())
 

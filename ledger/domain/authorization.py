@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from pydantic import Field, StrictBool, StrictInt
 
 from ledger.domain.case import Case
-from ledger.domain.fields import Amount, Code, Currency, ExactMoment, FieldError, Model, Moment, Text
+from ledger.domain.fields import Amount, Code, Currency, ExactMoment, FieldError, Model, Moment, Stamp, Text
 from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event, Refusal
 from ledger.domain.times import local
@@ -88,8 +88,8 @@ class RevokeAuthorization(NoticeStep, name="authorization.revoke"):
 
 class NoticeReceived(Event, abstract=True):
     command: IssueAuthorization
-    effective_from: datetime | None = None
-    expires_at: datetime | None = None
+    effective_from: Stamp | None = None
+    expires_at: Stamp | None = None
 
     def tags(self) -> tuple[str, ...]:
         return (f"/{Notice.kind}/",)

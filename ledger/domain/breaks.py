@@ -1,13 +1,12 @@
 """The differences that a reconciliation finds, and their life."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
 from decimal import Decimal
 
 from pydantic import Field
 
 from ledger.domain.case import Case
-from ledger.domain.fields import Code, Model, Text
+from ledger.domain.fields import Code, Date, Model, Text
 from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event, EventType, Refusal
 
@@ -16,7 +15,7 @@ class Break(Model):
     kind: str
     ledger: Decimal | None
     external: Decimal | None
-    day: date | None = None
+    day: Date | None = None
     ref: str | None = None
     text: str | None = None
     security: str | None = None

@@ -9,7 +9,8 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, StringConstraints
+from pydantic import BaseModel, BeforeValidator, ConfigDict, GetPydanticSchema, StringConstraints
+from pydantic_core import core_schema
 
 from ledger.domain.money import MAX_DECIMALS, MAX_WHOLE_DIGITS
 
@@ -132,9 +133,13 @@ Code = Annotated[str, StringConstraints(max_length=220, pattern=CODE_PATTERN)]
 Text = Annotated[str, StringConstraints(max_length=4000, pattern=TEXT_PATTERN)]
 Amount = Annotated[Decimal, BeforeValidator(parse_decimal)]
 Currency = Annotated[str, BeforeValidator(parse_currency)]
-Day = Annotated[date, BeforeValidator(parse_day)]
-Moment = Annotated[datetime, BeforeValidator(_parse_moment)]
-ExactMoment = Annotated[datetime, BeforeValidator(_parse_exact_moment)]
+# For what the ledger itself works out. Naming the schemas keeps the models working under freezegun,
+# which swaps these two classes for its own.
+Date = Annotated[date, GetPydanticSchema(lambda *_: core_schema.date_schema())]
+Stamp = Annotated[datetime, GetPydanticSchema(lambda *_: core_schema.datetime_schema())]
+Day = Annotated[Date, BeforeValidator(parse_day)]
+Moment = Annotated[Stamp, BeforeValidator(_parse_moment)]
+ExactMoment = Annotated[Stamp, BeforeValidator(_parse_exact_moment)]
 ClockTime = Annotated[time, BeforeValidator(_parse_clock)]
 
 

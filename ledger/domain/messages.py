@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from datetime import date, datetime
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, StrictInt
 
-from ledger.domain.fields import Model, Moment, Name, Text
+from ledger.domain.fields import Date, Model, Moment, Name, Stamp, Text
 from ledger.domain.postings import Postings
 
 if TYPE_CHECKING:
@@ -66,8 +65,8 @@ class CalendarYear(Model):
 
     calendar: str
     year: int
-    closed: tuple[date, ...]
-    open: tuple[date, ...]
+    closed: tuple[Date, ...]
+    open: tuple[Date, ...]
     provisional: bool
 
 
@@ -80,8 +79,8 @@ class Event(Model):
     seq: int
     event: str
     version: int
-    at: datetime
-    recorded_at: datetime
+    at: Stamp
+    recorded_at: Stamp
     by: str
     command: Command
     subject: str

@@ -7,6 +7,7 @@ from typing import Any
 from ledger.domain.account import Account, Accounts
 from ledger.domain.authorization import Signed, judge_authority
 from ledger.domain.case import Case
+from ledger.domain.fields import Stamp
 from ledger.domain.messages import Event
 from ledger.domain.money import currency_decimals, is_payable
 from ledger.domain.times import at_time, local
@@ -19,7 +20,7 @@ class OrderReceived(Event, abstract=True):
     currency: str | None
     decimals: int | None
     # The last moment at which it could have been sent in time, if the terms set one.
-    send_by: datetime | None = None
+    send_by: Stamp | None = None
 
 
 class Screening:

@@ -1,4 +1,7 @@
+import subprocess
+import sys
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 from freezegun import freeze_time
@@ -127,3 +130,16 @@ def test_a_writer_sees_what_another_has_done(books, path):
         other.post([books.command("instruction.execute", "10:00", instruction="I1")])
     assert said(books.execute("I1")) == "refused wrong_status"
     assert said(books.execute("I2")) == "held insufficient_funds"
+
+
+def test_a_user_s_test_may_freeze_the_clock_before_anything_is_loaded(path):
+    script = f"""
+from freezegun import freeze_time
+with freeze_time("2026-04-01"):
+    from ledger import Ledger
+    from tests.frozen.story import tell
+    books = tell(Ledger.open({str(path)!r}))
+print(books.view("audit")[-1]["recorded_at"], books.credit("1", None).status)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=Path(__file__).parents[2])
+    assert done.stdout == "2026-04-01T08:00:00+08:00 posted\n", done.stderr

@@ -10,12 +10,24 @@ if TYPE_CHECKING:
     from ledger.domain.decision import Result
     from ledger.intake import load_terms
     from ledger.journal.verify import Verdict
+    from ledger.running import RunStep
 
-__all__ = ["Ledger", "LedgerError", "MalformedInput", "NotFound", "Result", "StorageError", "Verdict", "load_terms"]
+__all__ = [
+    "Ledger",
+    "LedgerError",
+    "MalformedInput",
+    "NotFound",
+    "Result",
+    "RunStep",
+    "StorageError",
+    "Verdict",
+    "load_terms",
+]
 
 _HOMES = {
     "Ledger": "ledger.api",
     "Result": "ledger.domain.decision",
+    "RunStep": "ledger.running",
     "Verdict": "ledger.journal.verify",
     "load_terms": "ledger.intake",
 }

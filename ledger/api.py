@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import TYPE_CHECKING, Any, Self
 
 from ledger.journal.bulk import collector_paused
@@ -13,6 +14,7 @@ from ledger.journal.database import Database, OnProgress
 if TYPE_CHECKING:
     from ledger.domain.decision import Result
     from ledger.journal.verify import Verdict
+    from ledger.running import RunStep
 
 
 class Ledger:
@@ -68,6 +70,15 @@ class Ledger:
         with self._database.read(fund, {}) as reading:
             commands = statement_commands(reading, account, document, number)
         return post(self._database, commands)
+
+    def run(
+        self, fund: str | None = None, *, at: str | date | None = None, by: str | None = None, dry_run: bool = False
+    ) -> list[RunStep]:
+        """Execute and settle all that is due in one fund, or in all. A dry run records nothing."""
+        from ledger.running import run
+
+        funds = self._database.funds() if fund is None else [fund]
+        return [step for name in funds for step in run(self._database, name, at, by, dry_run)]
 
     def verify(self, *, progress: OnProgress | None = None) -> list[Verdict]:
         """Check each journal's chain, numbering and postings."""

@@ -120,7 +120,7 @@ def _identity(fund: Reading, account: Account, command: ReconcileCash, taken: se
     last = next(fund.history.newest(command.period()), None)
     if isinstance(last, Reconciled) and last.subject not in taken:
         same = content(last.command, fund.zone) == content(command, fund.zone)
-        if same and list(last.breaks) == command.differences(fund, account, fund.zone):
+        if same and last.still_holds(fund, fund.zone):
             return last.subject
     names = (f"{account.name[:150]}-{command.date:%Y%m%d}-{attempt}" for attempt in count(1))
     return next(name for name in names if name not in taken and not fund.event(name))

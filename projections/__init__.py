@@ -7,27 +7,49 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from projections.advances import advance_status as advance_status
     from projections.audit import audit_trail as audit_trail
     from projections.authorizations import authorization_notices as authorization_notices
     from projections.breaks import reconciliation_breaks as reconciliation_breaks
     from projections.calendar import calendar_exceptions as calendar_exceptions
     from projections.cash import cash_positions as cash_positions
+    from projections.clearing import clearing_notices as clearing_notices
+    from projections.days import day_closes as day_closes
+    from projections.deposits import deposit_status as deposit_status
     from projections.dvp import dvp_status as dvp_status
+    from projections.forecast import cash_forecast as cash_forecast
     from projections.funds import fund_list as fund_list
     from projections.holdings import holding_positions as holding_positions
     from projections.instructions import instruction_status as instruction_status
+    from projections.lists import approved_parties as approved_parties
     from projections.movements import account_movements as account_movements
+    from projections.netting import registrar_netting as registrar_netting
+    from projections.receipts import expected_receipts as expected_receipts
+    from projections.repos import repo_status as repo_status
+    from projections.restatements import restated_entries as restated_entries
     from projections.terms import terms_in_force as terms_in_force
+    from projections.today import todays_work as todays_work
 
 # Each view's name, which is also its module's, and its function.
 _VIEWS = {
     "funds": "fund_list",
+    "today": "todays_work",
+    "forecast": "cash_forecast",
     "cash": "cash_positions",
     "movements": "account_movements",
     "holdings": "holding_positions",
     "authorizations": "authorization_notices",
     "instructions": "instruction_status",
     "dvp": "dvp_status",
+    "clearing": "clearing_notices",
+    "netting": "registrar_netting",
+    "receipts": "expected_receipts",
+    "repos": "repo_status",
+    "deposits": "deposit_status",
+    "advances": "advance_status",
+    "lists": "approved_parties",
+    "days": "day_closes",
+    "restatements": "restated_entries",
     "breaks": "reconciliation_breaks",
     "audit": "audit_trail",
     "terms": "terms_in_force",

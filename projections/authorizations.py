@@ -22,6 +22,8 @@ class Row(TypedDict):
     confirmed_at: datetime | None
     takes_effect: datetime | None
     ends: datetime | None
+    original_due: datetime | None
+    original_received_at: datetime | None
     seq: int
 
 
@@ -43,6 +45,8 @@ def authorization_notices(ledger: Ledger, fund: str, **point: Unpack[Point]) -> 
                 confirmed_at=notice.confirmation.at if notice.confirmation else None,
                 takes_effect=notice.takes_effect,
                 ends=notice.ends,
+                original_due=notice.confirmation.original_due if notice.confirmation else None,
+                original_received_at=notice.original.at if notice.original else None,
                 seq=notice.first.seq,
             )
             for notice in notices

@@ -43,8 +43,8 @@ def cash_positions(ledger: Ledger, fund: str, **point: Unpack[Point]) -> list[Ro
                         due_in=due_in,
                         due_out=-due_out,
                         projected=balance + due_in + due_out,
-                        minimum=account.money(account.minimum),
-                        kind=account.opening.command.kind,
+                        minimum=account.money(account.minimum_at(reading.now)),
+                        kind=account.kind,
                         number=account.opening.command.number,
                     )
                 )

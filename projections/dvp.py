@@ -31,6 +31,8 @@ class Row(TypedDict):
     settled_quantity: Decimal
     settled_amount: Decimal | None
     overdue: bool
+    exposure: Decimal | None
+    trade_date: date
     note: str | None
     booked_at: datetime
     updated_at: datetime
@@ -66,6 +68,8 @@ def _row(reading: Reading, trade: Trade) -> Row:
         settled_quantity=trimmed(quantity),
         settled_amount=as_written(amount, first.decimals),
         overdue=trade.is_open and order.settle_date is not None and reading.now.date() > order.settle_date,
+        exposure=as_written(trade.exposure(), first.decimals),
+        trade_date=first.trade_date(),
         note=last.narrative(),
         booked_at=first.at,
         updated_at=last.at,

@@ -1,13 +1,11 @@
 """The funds in a database."""
 
-from collections.abc import Iterator
 from datetime import datetime
 from typing import TypedDict, Unpack
 
 from ledger.api import database_of
-from ledger.errors import NotFound
-from ledger.journal.store import Session, funds_in
-from projections.view import Ledger, Point, Reading
+from ledger.journal.reading import readings
+from projections.view import Ledger, Point
 
 EXAMPLE = ""
 
@@ -35,15 +33,3 @@ def fund_list(ledger: Ledger, **point: Unpack[Point]) -> list[Row]:
             )
             for reading in readings(session, point)
         ]
-
-
-def readings(session: Session, point: Point) -> Iterator[Reading]:
-    """Each fund that is open at this point. A `seq` past one journal's end means all of that one."""
-    for fund in funds_in(session):
-        try:
-            reading = Reading(session, fund, point, lenient=True)
-        except NotFound:
-            # Its journal holds only a refused opening.
-            continue
-        if reading.is_open:
-            yield reading

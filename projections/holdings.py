@@ -3,8 +3,8 @@
 from decimal import Decimal
 from typing import TypedDict, Unpack
 
-from ledger.domain.holdings import holdings
-from ledger.domain.money import trimmed
+from ledger.domain.holdings import held
+from ledger.domain.money import ZERO, trimmed
 from projections.view import Ledger, Point, read
 
 EXAMPLE = "F1 --as-of 2026-03-02"
@@ -13,9 +13,20 @@ EXAMPLE = "F1 --as-of 2026-03-02"
 class Row(TypedDict):
     security: str
     quantity: Decimal
+    pledged: Decimal
+    free: Decimal
 
 
 def holding_positions(ledger: Ledger, fund: str, **point: Unpack[Point]) -> list[Row]:
-    """The quantity of each security held."""
+    """The quantity of each security held, and how much of it is pledged."""
     with read(ledger, fund, point) as reading:
-        return [Row(security=name, quantity=trimmed(quantity)) for name, quantity in sorted(holdings(reading).items())]
+        totals = reading.totals("securities")
+        return [
+            Row(
+                security=name,
+                quantity=trimmed(quantity),
+                pledged=trimmed(quantity - totals.get(name, ZERO)),
+                free=trimmed(totals.get(name, ZERO)),
+            )
+            for name, quantity in sorted(held(totals).items())
+        ]

@@ -4,8 +4,10 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from typing import TypedDict, Unpack
 
-from ledger.domain.instruction import Instruction
+from ledger.domain.account import account_named
+from ledger.domain.instruction import OPEN, Instruction
 from ledger.domain.money import as_written
+from ledger.domain.movements import balances
 from projections.selection import OneId, OnlyOpen, chosen
 from projections.view import Ledger, Point, Reading, read
 
@@ -32,6 +34,7 @@ class Row(TypedDict):
     authorization: str | None
     note: str | None
     submitted_at: datetime
+    received_at: datetime | None
     updated_at: datetime
     seq: int
 
@@ -65,6 +68,22 @@ def _row(reading: Reading, instruction: Instruction) -> Row:
         authorization=first.authorization,
         note=None if last is first else last.narrative(),
         submitted_at=first.at,
+        received_at=received_at(reading, instruction),
         updated_at=last.at,
         seq=first.seq,
     )
+
+
+def received_at(reading: Reading, instruction: Instruction) -> datetime | None:
+    """When it counts as received. Under some terms that waits, once it is held, until the cash is there."""
+    order, submitted = instruction.order, instruction.first.at
+    held = next((step for step in reversed(instruction.steps) if step.status == "held"), None)
+    if held is None or not reading.terms_at(submitted).instructions.received_when_funded:
+        return submitted
+    assert order.account and order.amount
+    account = account_named(reading, order.account)
+    ended = next((step for step in instruction.steps if step.status not in OPEN), None)
+    # From the hold on, for the hold shows that the cash was not there before.
+    course = balances(reading, account.name, held.at, ended.at if ended else None)
+    funded = next((at for at, balance in course if balance - order.amount >= account.minimum_at(at)), None)
+    return funded or (ended.at if ended and ended.status == "executed" else None)

@@ -15,6 +15,15 @@ PAYMENT = {
 DEAL = {"security": "260001", "quantity": "300", "amount": "1000.00", "settle_date": "2026-03-03"}
 BOOKING = {"market": "interbank", "side": "buy", "account": "custody", "counterparty": "Bank A", **DEAL, **SIGNED}
 
+REPO = {
+    "side": "repo", "amount": "500.00", "closing_amount": "500.20", "start_date": "2026-03-02", "end_date": "2026-03-09",
+    "account": "custody", "counterparty": "Bank A", "collateral": [{"security": "019547", "quantity": "6"}], **SIGNED,
+}  # fmt: skip
+DEPOSIT = {
+    "bank": "Bank A", "amount": "900.00", "rate_percent": "2.00", "value_date": "2026-03-02",
+    "maturity_date": "2026-06-02", "account": "custody", **SIGNED,
+}  # fmt: skip
+
 
 def plain(value):
     """As the command line would print it."""
@@ -78,6 +87,17 @@ class Books:
 
     def reverse(self, entry, at="03-20T10:00", **fields):
         return self.do("entry.reverse", at, entry=entry, reason="Keyed wrongly", **fields)
+
+    def run(self, at, **options):
+        """The subject, status and reasons of each step of a settlement run."""
+        steps = self.ledger.run(self.fund, at=moment(at), by="clerk", **options)
+        return [" ".join([step.subject, step.status, *step.reasons, *step.flags]) for step in steps]
+
+    def clearing(self, id, trade_date, *lines, account="custody"):
+        names = ("side", "security", "quantity", "amount", "exchange")
+        lines = [dict(zip(names, line.split(), strict=False)) for line in lines]
+        at = f"{trade_date}T19:00"
+        return self.do("clearing.notice", at, id=id, trade_date=f"2026-{trade_date}", account=account, lines=lines)
 
     def view(self, name, *arguments, as_of=None, **options):
         return view(self.ledger, name, self.fund, *arguments, as_of=moment(as_of), **options)

@@ -4,11 +4,12 @@ import random
 from collections import defaultdict
 from datetime import datetime, timedelta
 
-from tests.books import BOOKING, DEAL, PAYMENT, SIGNED
+from tests.books import BOOKING, DEAL, DEPOSIT, PAYMENT, REPO, SIGNED
 
 START = datetime(2026, 3, 2, 9)
 SECURITIES = ("A", "B")
 ACCOUNTS = ("custody", "reserve")
+TERMS = {"exchange": {"shenzhen_proceeds_lag": 2}, "overseas": {"advances": True}}
 MINIMUM = {"custody": 0, "reserve": 50}
 
 
@@ -86,7 +87,15 @@ class History:
     def make_trade(self):
         deal = DEAL | {"security": self.rng.choice(SECURITIES), "quantity": 9, "amount": self._amount()}
         deal["settle_date"] = self._today()
-        booked = self._command("trade.book", **BOOKING | deal | {"side": self.rng.choice(("buy", "sell"))})
+        booked = self._command(
+            "trade.book",
+            **BOOKING
+            | deal
+            | {
+                "side": self.rng.choice(("buy", "sell")),
+                "method": self.rng.choice(("dvp", "dvp", "pay_after_delivery")),
+            },
+        )
         yield booked
         yield self._command("trade.match", trade=booked["id"], **deal)
 
@@ -97,8 +106,65 @@ class History:
         yield self._command(f"trade.{step}", trade=self._recent("trade.book"), **fields)
 
     def make_reversal(self):
-        entry = self._recent("cash.credit", "instruction.execute", "instruction.return", "trade.settle")
+        entry = self._recent(
+            "cash.credit",
+            "instruction.execute",
+            "instruction.return",
+            "trade.settle",
+            "repo.open",
+            "advance.draw",
+            "clearing.settle",
+        )
         yield self._command("entry.reverse", entry=entry, reason="r")
+
+    def make_leg(self):
+        yield self._command("trade.leg", trade=self._recent("trade.book"), leg=self.rng.choice(("cash", "securities")))
+
+    def make_clearing(self):
+        line = {"side": self.rng.choice(("buy", "sell")), "security": "C", "quantity": 3, "amount": self._amount()}
+        line["exchange"] = self.rng.choice(("shanghai", "shenzhen"))
+        yield self._command("clearing.notice", trade_date=self._today(-4), account="custody", lines=[line])
+        step = self.rng.choice(("settle", "settle", "release"))
+        yield self._command(f"clearing.{step}", notice=self._recent("clearing.notice"))
+
+    def make_repo(self):
+        fields = {"side": self.rng.choice(("repo", "repo", "reverse_repo")), "amount": self._amount()}
+        fields |= {"start_date": self._today(), "end_date": self._today(1)}
+        fields["collateral"] = [{"security": self.rng.choice(SECURITIES), "quantity": 8}]
+        yield self._command("repo.book", **REPO | fields)
+        for step in ("open", "close"):
+            yield self._command(f"repo.{step}", repo=self._recent("repo.book"))
+
+    def make_deposit(self):
+        fields = {"amount": self._amount(), "value_date": self._today(), "maturity_date": self._today(1)}
+        yield self._command("deposit.book", **DEPOSIT | fields)
+        step, more = self.rng.choice([("place", {}), ("place", {}), ("withdraw", {"principal": 1, **SIGNED})])
+        yield self._command(f"deposit.{step}", deposit=self._recent("deposit.book"), **more)
+
+    def make_advance(self):
+        if self.rng.random() < 0.5:
+            lien = [{"security": "A", "quantity": 4}]
+            yield self._command("advance.draw", account="custody", amount=self._amount(), lender="L", lien=lien)
+        else:
+            yield self._command("advance.repay", advance=self._recent("advance.draw"))
+
+    def make_expectation(self):
+        amount, day, usual = self._amount(), self._today(self.rng.randrange(2)), {"account": "custody"}
+        match self.rng.randrange(3):
+            case 0:
+                yield self._command("receipt.expect", kind="coupon", amount=amount, due_date=day, **usual)
+            case 1:
+                yield self._command("registrar.confirm", trade_date=day, settle_date=day, subscriptions=amount, **usual)
+            case 2:
+                yield self._command("registrar.confirm", trade_date=day, settle_date=day, redemptions=amount, **usual)
+                yield self._command(
+                    "instruction.submit", **PAYMENT | {"kind": "redemption", "amount": amount, "value_date": day}
+                )
+        name = self.rng.choice((day, self._recent("receipt.expect")))
+        if self.rng.random() < 0.4:
+            yield self._command("cash.credit", amount=self.rng.choice((amount, "1")), settles=name, **usual)
+        elif self.rng.random() < 0.3:
+            yield self._command("entry.match", entry=self._recent("cash.credit"), settles=name)
 
     def make_statement(self):
         if self.rng.random() < 0.5:

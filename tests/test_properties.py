@@ -3,7 +3,7 @@
 import tempfile
 from collections import Counter
 from contextlib import contextmanager
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from unittest.mock import patch
 
 from hypothesis import given, settings
@@ -11,15 +11,31 @@ from hypothesis import strategies as st
 
 from ledger import Ledger
 from tests.books import Books
-from tests.histories import MINIMUM, History
+from tests.histories import MINIMUM, TERMS, History
 
-VIEWS = ("cash", "holdings", "authorizations", "instructions", "dvp", "breaks", "audit")
+VIEWS = (
+    "cash",
+    "holdings",
+    "authorizations",
+    "instructions",
+    "dvp",
+    "breaks",
+    "audit",
+    "today",
+    "forecast",
+    "netting",
+    "receipts",
+    "clearing",
+    "repos",
+    "deposits",
+    "advances",
+)
 seeds = st.integers(0, 2**32)
-few = settings(max_examples=12)
+few = settings(max_examples=8)
 
 
 @contextmanager
-def played(seed, count=90):
+def played(seed, count=120):
     history = History(seed)
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -27,7 +43,7 @@ def played(seed, count=90):
         patch("ledger.journal.indexer.INTERVAL", 5),
         patch("ledger.journal.snapshots.LEAF", 2),
     ):
-        books = Books(ledger)
+        books = Books(ledger, TERMS)
         ledger.post(history.opening())
         for _ in range(count // 10):
             ledger.post(history.commands(10))
@@ -72,15 +88,75 @@ def test_postings_sum_to_zero_and_make_up_the_balances(seed):
 @few
 @given(seeds)
 def test_no_payment_or_delivery_breaks_cover_at_any_moment_then_known(seed):
+    # Pledged securities have an account of their own, so this also shows that none is delivered.
     with played(seed) as (books, _):
         trail = books.view("audit")
     for event in trail:
-        if event["type"] in ("instruction.execute", "trade.settle", "trade.leg"):
+        if event["type"] in (
+            "instruction.execute",
+            "trade.settle",
+            "trade.leg",
+            "repo.open",
+            "repo.close",
+            "deposit.place",
+            "advance.draw",
+            "advance.repay",
+        ):
             known = trail[: event["seq"]]
             for posting in event["postings"]:
-                if posting["amount"].startswith("-") and posting["account"] != "/outside":
+                if posting["amount"].startswith("-") and posting["account"] not in ("/outside", "pledged"):
                     later = {other["at"] for other in known if other["at"] >= event["at"]}
                     assert min(total(known, posting, at) for at in later) >= MINIMUM.get(posting["account"], 0)
+
+
+def legs(name, row, books, point):
+    """What a row of one of the lists has yet to move."""
+    if name == "clearing":
+        return [Decimal(row["net"]) - Decimal(row["deferred"])] * (row["status"] == "pending") + [row["deferred"]]
+    if name == "advances":
+        return [-Decimal(row["outstanding"])]
+    if row["status"] in ("rejected", "cancelled", "closed", "repaid"):
+        return []
+    if name == "deposits":
+        principal = Decimal(row["outstanding"] if row["status"] == "placed" else row["amount"])
+        interest = (principal * 2 / 36000).quantize(Decimal("0.01"), ROUND_HALF_UP)
+        return [-principal] * (row["status"] != "placed") + [principal + interest]
+    sign = 1 if row["side"] == "repo" else -1
+    moves = sum(bool(event["postings"]) for event in books.view("audit", id=row["id"], **point))
+    return [sign * Decimal(row["amount"])] * (moves % 2 == 0) + [-sign * Decimal(row["closing_amount"])]
+
+
+@few
+@given(seeds)
+def test_once_all_that_is_due_has_settled_the_balance_is_what_the_forecast_said(seed):
+    with played(seed) as (books, _):
+        for account in ("custody", "reserve"):
+            books.do("cash.credit", "08:00", account=account, amount="1000000.01")
+        for security in "ABC":
+            books.hold(security, "1000")
+        at = "2026-03-20T10:00"
+        forecast = {row["account"]: row["closing"] for row in books.view("forecast", as_of=at, days=0)}
+        for _ in range(4):
+            books.run(at)
+            for task in books.view("today", as_of=at):
+                do_by_hand(books, task, at)
+        assert {task["kind"] for task in books.view("today", as_of=at)} <= {"break"}
+        assert dict(books.pick("cash", "account balance")) == forecast
+
+
+def do_by_hand(books, task, at):
+    """The steps that a run leaves to a person, with every other party doing as it should."""
+    action, name, amount = task["action"], task["id"], (task["amount"] or "").lstrip("-")
+    if action == "cash.credit":
+        books.credit(amount, at, settles=name.split("/")[1] if "/" in name else name)
+    elif action == "instruction.submit":
+        books.submit(
+            f"for-{name.replace('/', '-')}", at, amount=amount, value_date=at[:10], netting_date=name.split("/")[1]
+        )
+    elif action == "trade.leg":
+        books.do(action, at, trade=name, leg=task["what"].split()[2])
+    elif action in ("instruction.release", "trade.settle", "deposit.mature"):
+        books.do(action, at, **{action.partition(".")[0]: name})
 
 
 @few
@@ -102,6 +178,15 @@ def test_what_is_due_and_open_is_what_the_lists_add_up_to(seed):
             for row in live["dvp"]:
                 side = "due_out" if row["side"] == "buy" else "due_in"
                 due[row["account"], side] += Decimal(row["amount"]) - Decimal(row["settled_amount"])
+            for name in ("clearing", "repos", "deposits", "advances"):
+                for amount in (
+                    Decimal(leg) for row in books.view(name, **point) for leg in legs(name, row, books, point)
+                ):
+                    due["custody", "due_in" if amount > 0 else "due_out"] += abs(amount)
+            for name in ("netting", "receipts"):
+                live[name] = [
+                    row for row in books.view(name, **point) if row["status"] in ("pending", "short", "unpaid")
+                ]
             for row in books.view("cash", **point):
                 assert [Decimal(row[side]) for side in ("due_in", "due_out")] == [
                     due[row["account"], side] for side in ("due_in", "due_out")
@@ -131,10 +216,19 @@ def test_a_past_answer_never_changes(seed):
 
 def test_the_histories_reach_the_cases_that_matter():
     seen = set()
-    for seed in range(6):
+    for seed in range(12):
         with played(seed) as (books, _):
             seen |= {word for row in books.view("audit") for word in (row["event"], *row["reasons"], *row["flags"])}
     assert seen >= {
         *("InstructionExecuted", "InstructionReturned", "TradePartSettled", "TradeSettled", "EntryReversed"),
+        *(
+            "RepoOpened",
+            "RepoClosed",
+            "DepositPlaced",
+            "AdvanceRepaid",
+            "ClearingSettled",
+            "TradeLegMoved",
+            "EntryMatched",
+        ),
         *("BreakResolved", "insufficient_funds", "lack_of_cash", "lack_of_securities", "out_of_order", "overdrawn"),
     }

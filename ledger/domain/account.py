@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from bisect import insort
+from datetime import datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
@@ -56,13 +58,42 @@ class AccountOpened(Event):
         return (Accounts.tag,)
 
 
+class SetMinimum(Command, name="account.minimum"):
+    """Set an account's minimum from this time on, as the depository does for the reserve each month."""
+
+    example = "F1 --account custody --minimum 350000"
+
+    account: Name = Field(description="The cash account.")
+    minimum: Amount = Field(description="The balance that no payment may take it below.")
+
+    def decide(self, case: Case) -> Event:
+        if self.minimum < 0 or not fits(self.minimum, known_account(case, self.account).decimals):
+            raise Refusal("invalid_amount")
+        return case.record(MinimumSet, "set")
+
+
+class MinimumSet(Event):
+    command: SetMinimum
+
+    def tags(self) -> tuple[str, ...]:
+        return (Accounts.tag,)
+
+
 class Account:
     def __init__(self, opening: AccountOpened) -> None:
         self.opening = opening
         self.name = opening.command.account
         self.currency = opening.command.currency
         self.decimals = opening.decimals
-        self.minimum = opening.command.minimum
+        self.kind = opening.command.kind
+        # In the order of their times.
+        self.minimums: list[MinimumSet] = []
+
+    def minimum_at(self, at: datetime) -> Decimal:
+        for event in reversed(self.minimums):
+            if event.at <= at:
+                return event.command.minimum
+        return self.opening.command.minimum
 
     def money(self, amount: Decimal) -> Decimal:
         return rounded(amount, self.decimals)
@@ -85,7 +116,19 @@ class Account:
 
     def covers(self, case: Case, amount: Decimal) -> bool:
         """Whether paying it now leaves the minimum, now and at every later moment known."""
-        return not amount or case.fund.lowest("cash", self.name, case.at) - amount >= self.minimum
+        if not amount:
+            return True
+        until = None
+        for event in reversed(self.minimums):
+            if event.at <= case.at:
+                break
+            if event.at != until and self._spare(case, event.at, until) < amount:
+                return False
+            until = event.at
+        return self._spare(case, case.at, until) >= amount
+
+    def _spare(self, case: Case, since: datetime, until: datetime | None) -> Decimal:
+        return case.fund.lowest("cash", self.name, since, until) - self.minimum_at(since)
 
 
 class Accounts(Register):
@@ -97,6 +140,8 @@ class Accounts(Register):
     def apply(self, event: Event) -> None:
         if isinstance(event, AccountOpened):
             self.by_name[event.command.account] = Account(event)
+        elif isinstance(event, MinimumSet):
+            insort(self.by_name[event.command.account].minimums, event, key=lambda change: change.at)
 
 
 def known_account(case: Case, name: str) -> Account:

@@ -11,7 +11,7 @@ from ledger.domain.case import Case
 from ledger.domain.fields import Amount, Code, Currency, ExactMoment, FieldError, Model, Moment, Stamp, Text
 from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event, Refusal
-from ledger.domain.times import local
+from ledger.domain.times import end_of, local
 
 Kind = Literal["investment", "redemption", "dividend", "fee", "expense", "deposit", "transfer", "fx"]
 
@@ -70,8 +70,30 @@ class ConfirmAuthorization(NoticeStep, name="authorization.confirm"):
     example = "F1 N-2"
 
     def decide(self, case: Case) -> Event:
-        case.step(Notice, ("issued",))
-        return case.record(AuthorizationConfirmed, "confirmed")
+        issued = case.step(Notice, ("issued",)).first
+        terms, effect = case.terms.authorization, max(case.at, issued.effective_from or case.at)
+        is_change = any(notice.confirmation for notice in case.fund.every(Notice))
+        warning = terms.change_warning if is_change else None
+        flags = ["short_warning"] if warning and effect.date() < case.after(issued.at.date(), warning) else []
+        period, due = terms.change_original if is_change else terms.first_original, None
+        if period:
+            since = issued.at if period.since == "issue" else case.at
+            due = end_of(case.after(since.date(), period), case.zone) if period.days else effect
+        return case.record(AuthorizationConfirmed, "confirmed", flags=flags, original_due=due)
+
+
+class ReceiveOriginal(NoticeStep, name="authorization.original"):
+    """Record that the paper original of a notice has come."""
+
+    example = "F1 N-1"
+
+    def decide(self, case: Case) -> Event:
+        notice = case.subject(Notice)
+        if notice.original or notice.status == "rejected":
+            raise Refusal("wrong_status")
+        case.not_before(notice.first.at)
+        due = notice.confirmation and notice.confirmation.original_due
+        return case.record(OriginalReceived, notice.status, flags=["original_late"] if due and case.at > due else [])
 
 
 class RevokeAuthorization(NoticeStep, name="authorization.revoke"):
@@ -105,6 +127,11 @@ class AuthorizationRejected(NoticeReceived):
 
 class AuthorizationConfirmed(Event):
     command: ConfirmAuthorization
+    original_due: Stamp | None
+
+
+class OriginalReceived(Event):
+    command: ReceiveOriginal
 
 
 class AuthorizationRevoked(Event):
@@ -128,11 +155,15 @@ class Notice(Item):
     def __init__(self, first: NoticeReceived) -> None:
         super().__init__(first)
         self.signers = {signer.name: signer for signer in first.command.signers}
-        self.confirmation: Event | None = None
+        self.confirmation: AuthorizationConfirmed | None = None
+        self.original: Event | None = None
         self.takes_effect: datetime | None = None
         self.ends = first.expires_at
 
     def apply(self, event: Event) -> None:
+        if isinstance(event, OriginalReceived):
+            self.original = event
+            return
         super().apply(event)
         if isinstance(event, AuthorizationConfirmed):
             self.confirmation = event

@@ -1,14 +1,20 @@
 """The differences that a reconciliation finds, and their life."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from datetime import tzinfo
 from decimal import Decimal
+from typing import TypeVar
 
 from pydantic import Field
 
 from ledger.domain.case import Case
 from ledger.domain.fields import Code, Date, Model, Text
+from ledger.domain.fund import Fund
 from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event, EventType, Refusal
+
+Line = TypeVar("Line")
 
 
 class Break(Model):
@@ -23,6 +29,18 @@ class Break(Model):
     entry: str | None = None
 
 
+def pair(theirs: dict[int, Line], ours: dict[int, Line], key: Callable[[Line], Hashable]) -> list[tuple[Line, Line]]:
+    """Take out of both sides, in order, the lines that have the same key."""
+    waiting: defaultdict[Hashable, deque[int]] = defaultdict(deque)
+    for index, line in ours.items():
+        waiting[key(line)].append(index)
+    return [
+        (theirs.pop(index), ours.pop(queue.popleft()))
+        for index, line in list(theirs.items())
+        if (queue := waiting.get(key(line)))
+    ]
+
+
 class Statement(Command):
     """Another party's record of some period, to compare with the ledger's."""
 
@@ -30,7 +48,12 @@ class Statement(Command):
         """The tag shared by statements of the same thing and period."""
         raise NotImplementedError
 
-    def _conclude(self, case: Case, kind: EventType, breaks: Sequence[Break], flags: Sequence[str] = ()) -> Event:
+    def differences(self, fund: Fund, zone: tzinfo) -> list[Break]:
+        """The breaks, as the ledger stands."""
+        raise NotImplementedError
+
+    def _conclude(self, case: Case, kind: EventType, flags: Sequence[str] = ()) -> Event:
+        breaks = self.differences(case.fund, case.zone)
         # Each statement supersedes the one before, so only the newest can have open breaks.
         earlier = next(case.fund.history.newest(self.period()), None)
         status = "breaks" if breaks else "agreed"
@@ -47,6 +70,10 @@ class Reconciled(Event, abstract=True):
 
     def tags(self) -> tuple[str, ...]:
         return (self.command.period(),)
+
+    def still_holds(self, fund: Fund, zone: tzinfo) -> bool:
+        """Whether the statement would give the same breaks today."""
+        return list(self.breaks) == self.command.differences(fund, zone)
 
 
 class ResolveBreak(Command, name="break.resolve"):

@@ -1,14 +1,14 @@
 """One command being decided: what it may consult, and the guards that most commands share."""
 
 from collections.abc import Collection, Iterable, Mapping
-from datetime import date, datetime, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
 from typing import Any, NamedTuple
 
 from ledger.domain.calendar import Almanac
 from ledger.domain.fund import AnyItem, Fund
-from ledger.domain.messages import EVENT_VERSION, Command, Event, Refusal
+from ledger.domain.messages import CLOSED_TAG, EVENT_VERSION, Command, Event, Refusal
 from ledger.domain.postings import Postings
-from ledger.domain.terms import Terms
+from ledger.domain.terms import Period, Terms
 
 
 class Setting(NamedTuple):
@@ -65,6 +65,15 @@ class Case:
         if self.at.date() < value_date:
             raise Refusal("before_value_date")
 
+    def after(self, day: date, period: Period) -> date:
+        """The last day of a period that the terms count from `day`."""
+        if period.count == "calendar":
+            return day + timedelta(period.days)
+        return self.trading_day(day, period.days)
+
+    def trading_day(self, day: date, count: int) -> date:
+        return self.almanac.add_days(self.terms.calendars.trading, day, count)
+
     def record(
         self,
         kind: type[Event],
@@ -78,6 +87,10 @@ class Case:
         almanac, command = self.almanac, self.command
         if almanac.provisional:
             flags = (*flags, "calendar_provisional")
+        if postings or kind.is_entry:
+            closed_through = getattr(self.fund.latest(CLOSED_TAG), "closed_through", None)
+            if closed_through and facts.get("at", self.at).date() <= closed_through:
+                flags = (*flags, "restatement")
         fields = {
             "fund": self.fund.id,
             "seq": self.fund.history.seq + 1,

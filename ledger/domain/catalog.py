@@ -2,15 +2,26 @@
 
 from ledger.domain import (  # noqa: F401
     account,
+    advance,
     authorization,
     breaks,
     calendar,
     charter,
+    chase,
+    clearing,
+    closing,
+    deposit,
     entry,
+    expectation,
     instruction,
+    lists,
+    netting,
+    receipt,
     reconciliation,
+    repo,
     reversal,
     trade,
+    trade_records,
 )
 from ledger.domain.messages import COMMANDS, EVENTS
 

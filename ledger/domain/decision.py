@@ -27,13 +27,16 @@ class Result:
     status: str | None
     reasons: tuple[str, ...]
     flags: tuple[str, ...]
+    details: tuple[str, ...] = ()
 
 
 def result_of(event: Event, *, again: bool = False) -> Result:
     outcome: Literal["recorded", "refused", "duplicate"] = (
         "refused" if type(event) is CommandRefused else "duplicate" if again else "recorded"
     )
-    return Result(event.fund, event.command.id, outcome, event.seq, event.status, event.reasons, event.flags)
+    return Result(
+        event.fund, event.command.id, outcome, event.seq, event.status, event.reasons, event.flags, event.details()
+    )
 
 
 class Desk:

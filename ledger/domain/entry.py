@@ -1,12 +1,14 @@
 """Facts that move cash or securities without an instruction."""
 
 from datetime import datetime
+from itertools import permutations
 from typing import Literal
 
 from pydantic import Field
 
 from ledger.domain.account import known_account
 from ledger.domain.case import Case
+from ledger.domain.expectation import Settling, expectation_met, expectation_named
 from ledger.domain.fields import Amount, Code, Name, Text
 from ledger.domain.fund import Fund
 from ledger.domain.messages import Command, Event, EventType, Refusal
@@ -34,22 +36,37 @@ class CashEntry(Entry):
     account: Name = Field(description="The cash account.")
     amount: Amount = Field(description="How much, above zero.")
 
-    def _post(self, case: Case, kind: EventType, sign: int) -> Event:
+    def _postings(self, case: Case, sign: int, other: str = OUTSIDE) -> tuple[Postings, list[str]]:
         account = known_account(case, self.account)
-        postings = account.receive(sign * account.payable(self.amount))
+        postings = account.receive(sign * account.payable(self.amount), other)
         flags = shortfalls(case.fund, postings, case.at)
         if case.at < account.opening.at:
             flags.append("before_account_opened")
-        return case.record(kind, "posted", flags=flags, postings=postings)
+        return postings, flags
 
 
 class CreditCash(CashEntry, name="cash.credit"):
-    """Record money that arrived."""
+    """Record money that arrived.
+
+    It is matched to an expected receipt with the same `ref`, or else to a receipt or a registrar's net
+    receivable that is due for just this amount.
+    """
 
     example = "F1 --account custody --amount 250000.00 --ref B77"
 
+    settles: Code | None = Field(None, description="The expected receipt that it pays, or the date of the netting.")
+
     def decide(self, case: Case) -> Event:
-        return self._post(case, CashCredited, 1)
+        postings, flags = self._postings(case, 1)
+        if self.settles:
+            expected = expectation_named(case.fund, self.settles, self.account)
+        else:
+            expected = expectation_met(case, self.account, self.amount, self.ref)
+        if expected:
+            return case.record(CashCredited, "posted", flags=flags, postings=postings, settles=expected.id)
+        # The money is there all the same.
+        flags += ["unmatched_receipt"] if self.settles else []
+        return case.record(CashCredited, "posted", flags=flags, postings=postings)
 
 
 class DebitCash(CashEntry, name="cash.debit"):
@@ -60,7 +77,31 @@ class DebitCash(CashEntry, name="cash.debit"):
     category: Literal["bank_charge", "depository_charge", "tax"] = Field(description="The kind of charge.")
 
     def decide(self, case: Case) -> Event:
-        return self._post(case, CashDebited, -1)
+        postings, flags = self._postings(case, -1)
+        return case.record(CashDebited, "posted", flags=flags, postings=postings)
+
+
+class SweepCash(CashEntry, name="cash.sweep"):
+    """Record a move between the fund's accounts that the depository makes without an instruction.
+
+    `reserve_adjustment` goes to or from an account of kind `reserve`, and `dvp_return` comes from one
+    of kind `dvp`. Any other transfer needs the manager's instruction.
+    """
+
+    example = "F1 --account custody --to-account settlement --amount 50000.00 --category reserve_adjustment"
+
+    to_account: Name = Field(description="The account that receives it.")
+    category: Literal["reserve_adjustment", "dvp_return"] = Field(description="Why it needs no instruction.")
+
+    def decide(self, case: Case) -> Event:
+        source, target = known_account(case, self.account), known_account(case, self.to_account)
+        postings, flags = self._postings(case, -1, target.name)
+        if source.currency != target.currency:
+            raise Refusal("currency_mismatch")
+        allowed = [("dvp", "custody")] if self.category == "dvp_return" else permutations(("custody", "reserve"))
+        if (source.kind, target.kind) not in allowed:
+            raise Refusal("wrong_account_kind")
+        return case.record(CashSwept, "posted", flags=flags, postings=postings)
 
 
 class SecuritiesEntry(Entry):
@@ -102,8 +143,12 @@ class EntryPosted(Event, abstract=True):
         return self.command.text
 
 
-class CashCredited(EntryPosted):
+class CashCredited(EntryPosted, Settling):
     command: CreditCash
+
+
+class CashSwept(EntryPosted):
+    command: SweepCash
 
 
 class CashDebited(EntryPosted):

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import TypeVar, cast
 
 from ledger.domain.history import Footprint, History, Totals
-from ledger.domain.items import Item, Register, fold, opened
+from ledger.domain.items import Item, Register, advanced, fold, kinds_of, opened
 from ledger.domain.messages import CALENDAR_TAG, Event
 from ledger.domain.money import ZERO
 from ledger.domain.postings import OUTSIDE
@@ -31,6 +31,8 @@ class Fund:
         self.as_of = as_of
         self._items: dict[str, Item] = {}
         self._standing: dict[type[Item], list[Item]] = {}
+        self._open: dict[type[Item], dict[str, Item]] = {}
+        self._latest: dict[str, Event | None] = {}
         self._registers: dict[str, Register] = {}
         self._timelines: dict[str, Timeline] = {}
 
@@ -82,17 +84,25 @@ class Fund:
         found = self.items(kind, (event.command.id for event in self.tagged_between(prefix, prefix)))
         if not kind.standing:
             return found
-        standing = list(found)
+        standing = [cast(AnyItem, self._items.setdefault(item.id, item)) for item in found]
         self._standing[kind] = list(standing)
-        self._items.update((item.id, item) for item in standing)
         return standing
 
     def open(self, kind: type[AnyItem]) -> list[AnyItem]:
-        """The open subjects of a kind, in the order they were first recorded."""
-        prefix = f"{kind.kind}/"
-        subjects = [key.removeprefix(prefix) for key in self.totals("open") if key.startswith(prefix)]
-        found = (item for item in self.items(kind, subjects) if item.is_open)
-        return sorted(found, key=lambda item: item.first.seq)
+        """The open subjects of a class, in the order they were first recorded."""
+        if kind not in self._open:
+            prefix = kinds_of(kind)
+            subjects = [key.partition("/")[2] for key in self.totals("open") if key.startswith(prefix)]
+            self._open[kind] = {item.id: item for item in self.items(kind, subjects) if item.is_open}
+            self._items.update(self._open[kind])
+        found = self._open[kind]
+        return cast(list[AnyItem], sorted(found.values(), key=lambda item: item.first.seq)) if found else []
+
+    def latest(self, tag: str) -> Event | None:
+        """The last event recorded with a tag."""
+        if tag not in self._latest:
+            self._latest[tag] = next(filter(self.sees, self.history.newest(tag)), None)
+        return self._latest[tag]
 
     def totals(self, book: str, at: datetime | None = None) -> Totals:
         limit = min(filter(None, (at, self.as_of)), default=None)
@@ -118,19 +128,23 @@ class Fund:
             self._keep(item)
             if type(item) in self._standing:
                 self._standing[type(item)].append(item)
-        advanced = event.advances()
-        for subject in advanced:
+        subjects = event.advances()
+        for subject in subjects:
             if item := self.item(Item, subject):
                 _tally(changes, item, -1)
-                item.apply(event)
+            if item := advanced(item, subject, event):
                 _tally(changes, item, 1)
                 self._keep(item)
-        tags = {event.command.id, event.subject, *advanced, *event.tags()}
+        tags = {event.command.id, event.subject, *subjects, *event.tags()}
+        for flag in event.flags:
+            tags.add(flag_tag(flag))
         if event.calendars:
             tags.add(CALENDAR_TAG)
         for tag in tags:
             if tag in self._registers:
                 self._registers[tag].apply(event)
+            if tag in self._latest:
+                self._latest[tag] = event
         for book, timeline in self._timelines.items():
             if book in changes:
                 timeline.apply(ticks(event.at), changes[book])
@@ -141,10 +155,22 @@ class Fund:
         return 20 * len(self._items) + sum(timeline.size for timeline in self._timelines.values())
 
     def _keep(self, item: Item) -> None:
-        if item.standing or item.is_open:
+        is_open = item.is_open
+        if is_open or item.standing:
             self._items[item.id] = item
         else:
             self._items.pop(item.id, None)
+        for kind, found in self._open.items():
+            if not isinstance(item, kind):
+                continue
+            if is_open:
+                found[item.id] = item
+            else:
+                found.pop(item.id, None)
+
+
+def flag_tag(flag: str) -> str:
+    return f"/flag/{flag}"
 
 
 def due_key(account: str, incoming: bool) -> str:
@@ -158,7 +184,7 @@ def _tally(changes: dict[str, Totals], item: Item, sign: int) -> None:
     if not parts:
         return
     _add(changes, "open", f"{item.kind}/{item.id}", Decimal(sign * parts))
-    for account, amount in item.dues():
+    for account, amount, _ in item.dues() if item.committed else ():
         _add(changes, "cash", due_key(account, amount > 0), amount if sign > 0 else -amount)
 
 

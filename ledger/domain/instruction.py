@@ -1,7 +1,7 @@
 """Payment instructions, from receipt to execution."""
 
 from collections.abc import Iterable
-from decimal import Decimal
+from datetime import datetime, tzinfo
 from zlib import crc32
 
 from pydantic import Field
@@ -9,12 +9,15 @@ from pydantic import Field
 from ledger.domain.account import Account, known_account
 from ledger.domain.authorization import Kind, Signed, require_authority
 from ledger.domain.case import Case
+from ledger.domain.expectation import Expectation, Settling, expectation_named, payable_met, settled_by
 from ledger.domain.fields import Amount, ClockTime, Code, Currency, Day, ExactMoment, FieldError, Text
-from ledger.domain.items import Item
+from ledger.domain.fund import Fund
+from ledger.domain.items import Due, Item
 from ledger.domain.messages import Command, Event, Refusal
 from ledger.domain.money import is_payable
 from ledger.domain.postings import opposite
 from ledger.domain.screening import OrderReceived, Screening, send_by
+from ledger.domain.times import by_time
 from ledger.domain.words import words_agree
 
 PAYABLE = ("accepted", "held")
@@ -46,6 +49,9 @@ class SubmitInstruction(Signed, name="instruction.submit"):
     payee_bank: Text | None = Field(None, description="The payee's bank.")
     to_account: Text | None = Field(None, description="In place of a payee: the fund's own account.")
     to_amount: Amount | None = Field(None, description="For `fx`: what `to_account` receives.")
+    netting_date: Day | None = Field(
+        None, description="The day of registrar netting that it pays. For a redemption, the default is its value date."
+    )
 
     def check(self) -> None:
         if self.to_account and (self.payee_name or self.payee_account):
@@ -64,11 +70,14 @@ class SubmitInstruction(Signed, name="instruction.submit"):
         words, amount = self.amount_words, self.amount
         if words and amount is not None and not words_agree(words, amount, screening.currency):
             screening.reasons.append("words_mismatch")
+        if self.kind == "deposit" and self.to_account is None:
+            screening.deposit_bank(self.payee_bank, self.payee_name)
         if screening.reasons or self.value_date is None:
             return screening.reject(InstructionRejected)
-        flags = ["possible_duplicate"] if self._has_twin(case, screening.currency) else []
+        if self._has_twin(case, screening.currency):
+            screening.flags.append("possible_duplicate")
         deadline = send_by(case, self.value_date, case.terms.instructions.cut_off, self.due_time)
-        return screening.accept(InstructionAccepted, "accepted", deadline, flags)
+        return screening.accept(InstructionAccepted, "accepted", deadline)
 
     def _faults_of_destination(self, account: Account | None, target: Account | None) -> Iterable[str]:
         if self.to_amount is not None and not is_payable(self.to_amount, target.decimals if target else None):
@@ -79,6 +88,15 @@ class SubmitInstruction(Signed, name="instruction.submit"):
             yield "same_account"
         elif self.kind != "fx" and self.to_amount not in (None, self.amount):
             yield "invalid_amount"
+
+    def netting(self, fund: Fund) -> Expectation | None:
+        """The registrar's net payable that paying this would settle."""
+        if self.to_account or not (self.netting_date or self.kind == "redemption"):
+            return None
+        assert self.account and self.amount and self.value_date
+        if self.netting_date:
+            return expectation_named(fund, str(self.netting_date), self.account)
+        return payable_met(fund, self.account, self.amount, self.value_date)
 
     def _payment(self) -> tuple[object, ...]:
         return self.payee_name, self.payee_account, self.to_account, self.amount
@@ -128,6 +146,8 @@ class ExecuteInstruction(InstructionStep, name="instruction.execute"):
             postings = account.receive(-order.amount) + known_account(case, order.to_account).receive(order.to_amount)
         else:
             postings = account.receive(-order.amount, order.to_account)
+        if netting := order.netting(case.fund):
+            return case.record(InstructionExecuted, "executed", postings=postings, settles=netting.id)
         return case.record(InstructionExecuted, "executed", postings=postings)
 
 
@@ -180,7 +200,8 @@ class ReturnInstruction(ReasonedStep, name="instruction.return"):
         if case.subject(Instruction).order.to_account:
             raise Refusal("wrong_status")
         execution = case.step(Instruction, ("executed",)).last
-        return case.record(InstructionReturned, "returned", postings=opposite(execution.postings))
+        settled = settled_by(case.fund, execution)
+        return case.record(InstructionReturned, "returned", postings=opposite(execution.postings), settles=settled)
 
 
 class InstructionReceived(OrderReceived, abstract=True):
@@ -200,7 +221,7 @@ class InstructionRejected(InstructionReceived):
         return (f"/{Instruction.kind}/",)
 
 
-class InstructionExecuted(Event):
+class InstructionExecuted(Settling):
     command: ExecuteInstruction
 
 
@@ -225,7 +246,7 @@ class InstructionDeclined(Event):
     command: RejectInstruction
 
 
-class InstructionReturned(Event):
+class InstructionReturned(Settling):
     command: ReturnInstruction
 
 
@@ -239,9 +260,16 @@ class Instruction(Item):
     def order(self) -> SubmitInstruction:
         return self.first.command
 
-    def dues(self) -> Iterable[tuple[str, Decimal]]:
+    def deadline(self, zone: tzinfo) -> datetime:
+        """When it must be paid by: its due time, else the end of its value date."""
         order = self.first.command
-        assert order.account and order.amount
+        assert order.value_date
+        return by_time(order.value_date, order.due_time, zone)
+
+    def dues(self) -> Iterable[Due]:
+        order = self.first.command
+        assert order.account and order.amount and order.value_date
+        payment = (order.account, -order.amount, order.value_date)
         if order.to_account is None:
-            return ((order.account, -order.amount),)
-        return (order.account, -order.amount), (order.to_account, order.to_amount or order.amount)
+            return (payment,)
+        return payment, (order.to_account, order.to_amount or order.amount, order.value_date)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from functools import cache
 from typing import ClassVar
@@ -10,6 +11,10 @@ from typing import ClassVar
 from ledger.domain.messages import Event
 
 _OPENED_BY: dict[type, type[Item]] = {}
+_KINDS: dict[str, type[Item]] = {}
+
+# An account, an amount that is negative for money out, and the day that it should move.
+Due = tuple[str, Decimal, date]
 
 
 class Item:
@@ -22,10 +27,14 @@ class Item:
     open_statuses: ClassVar[frozenset[str]] = frozenset()
     # Whether decisions need all of this kind so often that they are kept in memory.
     standing: ClassVar[bool] = False
+    # Whether its dues count in the cash view. What is merely expected counts only in the forecast.
+    committed: ClassVar[bool] = True
 
     def __init_subclass__(cls) -> None:
         if "opened_by" in vars(cls):
             _OPENED_BY[cls.opened_by] = cls
+        if "kind" in vars(cls):
+            _KINDS[cls.kind] = cls
 
     def __init__(self, first: Event) -> None:
         self.id = first.command.id
@@ -48,16 +57,27 @@ class Item:
         undone = event.undoes()
         if undone is None:
             self.steps.append(event)
+        elif undone == self.first.seq:
+            # There is no earlier state to go back to, so it ends as reversed.
+            self.steps.append(event)
         else:
             self.steps = [step for step in self.steps if step.seq != undone]
 
-    def open_parts(self) -> int:
-        """How many things in it are still open. Summed over time, it finds what was open when."""
+    def open_parts(self) -> int | Decimal:
+        """How much of it is still open. Its changes are summed over time, to find what was open when.
+
+        So a subject whose steps can come out of time order must have each step add to it or take from it.
+        """
         return int(self.is_open)
 
-    def dues(self) -> Iterable[tuple[str, Decimal]]:
-        """While it is open, the cash that is yet to move, by account. Money out is negative."""
+    def dues(self) -> Iterable[Due]:
+        """While it is open, the cash that is yet to move."""
         return ()
+
+
+def kinds_of(base: type[Item]) -> tuple[str, ...]:
+    """How the keys of a class's subjects begin in the book of open items."""
+    return tuple(f"{name}/" for name, kind in _KINDS.items() if issubclass(kind, base))
 
 
 def opened(event: Event) -> Item | None:
@@ -77,8 +97,18 @@ def fold(subject: str, events: Iterable[Event]) -> Item | None:
     for event in events:
         if event.command.id == subject:
             item = opened(event)
-        elif item is not None and subject in event.advances():
-            item.apply(event)
+        elif subject in event.advances():
+            item = advanced(item, subject, event)
+    return item
+
+
+def advanced(item: Item | None, subject: str, event: Event) -> Item | None:
+    """The subject after a step. One named "/kind/...", which no command creates, begins with its first."""
+    if item is not None:
+        item.apply(event)
+    elif subject.startswith("/"):
+        item = _KINDS[subject.split("/")[1]](event)
+        item.id = subject
     return item
 
 

@@ -18,6 +18,7 @@ EVENTS: dict[str, type[Event]] = {}
 
 EVENT_VERSION = 1
 CALENDAR_TAG = "/calendar"
+CLOSED_TAG = "/closed"
 
 
 class Source(Model):
@@ -73,6 +74,9 @@ class CalendarYear(Model):
 class Event(Model):
     """A command and the decision on it. The class's name is its stored topic: never rename one."""
 
+    # Whether it changes a day's books even when it has no postings.
+    is_entry: ClassVar[bool] = False
+
     hash: str = ""
     previous: str = ""
     fund: str
@@ -108,6 +112,10 @@ class Event(Model):
         """What the event can be looked up by, besides its id and its subjects."""
         return ()
 
+    def details(self) -> tuple[str, ...]:
+        """What the sender should be told beyond the codes."""
+        return ()
+
     def reference(self) -> str:
         """What a bank statement would call the movement."""
         return self.subject
@@ -129,10 +137,14 @@ def _stored_command(value: Any) -> Any:
     return COMMANDS[value["type"]].model_validate(value)
 
 
+# For an event that several kinds of command can lead to.
+AnyCommand = Annotated[SerializeAsAny[Command], BeforeValidator(_stored_command)]
+
+
 class CommandRefused(Event):
     """The command could not apply. It is kept as evidence, and its id is spent."""
 
-    command: Annotated[SerializeAsAny[Command], BeforeValidator(_stored_command)]
+    command: AnyCommand
 
     def advances(self) -> tuple[str, ...]:
         return ()

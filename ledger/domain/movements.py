@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
+from itertools import groupby
 from typing import NamedTuple
 
 from ledger.domain.fund import Fund
 from ledger.domain.messages import Event
-from ledger.domain.times import ticks
+from ledger.domain.money import ZERO
+from ledger.domain.times import TICK, ticks
 
 
 class Movement(NamedTuple):
@@ -32,3 +34,15 @@ def standing_movements(fund: Fund, account: str, start: datetime, end: datetime)
         else:
             standing[movement.event.seq] = movement
     return list(standing.values())
+
+
+def balances(fund: Fund, account: str, start: datetime, end: datetime | None) -> Iterator[tuple[datetime, Decimal]]:
+    """The balance at `start`, and at each later moment up to `end` when it changed."""
+    until = min(filter(None, (end, fund.as_of)), default=None)
+    balance = fund.totals("cash", start).get(account, ZERO)
+    yield start, balance
+    changes = fund.history.changes("cash", ticks(start), ticks(until) if until else None)
+    for at, together in groupby(changes, key=lambda change: change.at):
+        if net := sum(change.amounts.get(account, ZERO) for change in together):
+            balance += net
+            yield start + (at - ticks(start)) * TICK, balance

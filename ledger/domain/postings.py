@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from ledger.domain.money import trimmed
+from ledger.domain.money import ZERO, trimmed
 
 OUTSIDE = "/outside"
-FREE = "free"
+FREE, PLEDGED = "free", "pledged"
 
 
 class Posting(NamedTuple):
@@ -32,6 +32,16 @@ def receive_securities(security: str, quantity: Decimal) -> Postings:
     """A receipt from the outside world, or a delivery if the quantity is negative."""
     quantity = trimmed(quantity)
     return Posting("securities", FREE, security, quantity), Posting("securities", OUTSIDE, security, -quantity)
+
+
+def pledge(security: str, quantity: Decimal) -> Postings:
+    """Set securities aside so that they cannot be delivered, or free them if the quantity is negative."""
+    quantity = trimmed(quantity)
+    return Posting("securities", FREE, security, -quantity), Posting("securities", PLEDGED, security, quantity)
+
+
+def cash_moved(postings: Postings, account: str) -> Decimal:
+    return sum((posting.amount for posting in postings if posting[:2] == ("cash", account)), ZERO)
 
 
 def opposite(postings: Postings) -> Postings:

@@ -12,6 +12,10 @@ REFUSALS = {
     "invalid_quantity": "the quantity is not above zero, or is more than is left",
     "wrong_method": "a DVP trade settles with trade.settle, any other with trade.leg",
     "wrong_leg": "the trade's method has the other leg move next",
+    "settle_date_required": "the terms set no lag, so the settle date must be given",
+    "wrong_account_kind": "such money may not move to or from an account of this kind",
+    "not_in_terms": "the fund's terms do not provide for this",
+    "no_rollover": "the terms forbid extending a repo",
     "time_zone_fixed": "a fund's time zone cannot be amended",
 }
 
@@ -34,12 +38,17 @@ SCREENING = {
     "currency_mismatch": "the currencies do not fit the accounts",
     "value_date_passed": "the value or settle date had already passed",
     "not_a_working_day": "the value or settle date is not a working day",
+    "unlisted_counterparty": "the counterparty, or this method with it, is not on the list",
+    "unlisted_bank": "the bank is not on the approved list",
+    "invalid_term": "it does not end after it starts",
+    "term_too_long": "the repo's term is longer than the terms allow",
 }
 
 SETTLEMENT = {
     "insufficient_funds": "the account does not cover it, then or at some later moment",
     "lack_of_cash": "the account does not cover the cash leg",
     "lack_of_securities": "the free holding does not cover the delivery",
+    "awaiting_funding": "it waits for the cash that exchange clearing needs, which comes first",
     "security_differs": "the two sides name different securities",
     "quantity_differs": "the two sides have different quantities",
     "amount_differs": "the two sides have different amounts",
@@ -52,6 +61,14 @@ BREAKS = {
     "balance_differs": "the closing balance is not the ledger's",
 }
 
+CLOSING = {
+    "unsettled_items": "something that was due by this day is still open",
+    "open_breaks": "a break of this day or before is still open",
+    "cash_not_reconciled": "an account has no statement for the day, or has changed since",
+    "holdings_not_reconciled": "the holdings have no statement for the day, or have changed since",
+    "trades_not_reconciled": "the day's trades were not compared with the manager's, or have changed since",
+}
+
 FLAGS = {
     "late": "it came after the cut-off, or with less than the agreed lead",
     "possible_duplicate": "another instruction has the same payee, amount and value date",
@@ -59,6 +76,13 @@ FLAGS = {
     "oversold": "it leaves the free holding below zero",
     "before_account_opened": "it is dated before the account was opened",
     "does_not_add_up": "the statement's opening balance and entries do not give its closing balance",
+    "short_warning": "the change of notice takes effect sooner than the agreed warning",
+    "interest_differs": "the bank paid other interest than was agreed",
+    "original_late": "the paper original came after it was due",
+    "unmatched_receipt": "nothing is expected on this account under that name; the money is recorded",
+    "retained_fees_ignored": "the terms do not take retained fees off the payable",
+    "restatement": "it changes a day that has been closed",
+    "closed_with_exceptions": "the day was closed although something stood in the way",
     "calendar_provisional": "it relies on a year whose holidays are not yet published",
 }
 
@@ -68,6 +92,7 @@ GROUPS = {
     "Screening": SCREENING,
     "Matching and settlement": SETTLEMENT,
     "Breaks": BREAKS,
+    "Closing a day": CLOSING,
     "Flags": FLAGS,
 }
 

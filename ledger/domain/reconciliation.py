@@ -1,19 +1,18 @@
 """Comparing statements of cash and holdings with the ledger."""
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Hashable
+from collections import defaultdict
 from datetime import date, tzinfo
 from decimal import Decimal
 from typing import NamedTuple
 
 from pydantic import Field
 
-from ledger.domain.account import Account, known_account
-from ledger.domain.breaks import Break, Reconciled, Reconciliation, Statement
+from ledger.domain.account import account_named, known_account
+from ledger.domain.breaks import Break, Reconciled, Reconciliation, Statement, pair
 from ledger.domain.case import Case
-from ledger.domain.fields import Amount, Code, Day, FieldError, Model, Name, Text
+from ledger.domain.fields import Amount, Day, FieldError, Model, Name, Text
 from ledger.domain.fund import Fund
-from ledger.domain.holdings import holdings
+from ledger.domain.holdings import Position, holdings
 from ledger.domain.messages import Event, Refusal
 from ledger.domain.money import ZERO, fits, trimmed
 from ledger.domain.movements import standing_movements
@@ -33,20 +32,6 @@ class _Line(NamedTuple):
     ref: str | None
     text: str | None
     entry: str | None = None
-
-
-def _pair(
-    theirs: dict[int, _Line], ours: dict[int, _Line], key: Callable[[_Line], Hashable]
-) -> list[tuple[_Line, _Line]]:
-    """Take out of both sides, in order, the lines that have the same key."""
-    waiting: defaultdict[Hashable, deque[int]] = defaultdict(deque)
-    for index, line in ours.items():
-        waiting[key(line)].append(index)
-    return [
-        (theirs.pop(index), ours.pop(queue.popleft()))
-        for index, line in list(theirs.items())
-        if (queue := waiting.get(key(line)))
-    ]
 
 
 class ReconcileCash(Statement, name="statement.cash"):
@@ -77,10 +62,10 @@ class ReconcileCash(Statement, name="statement.cash"):
         if not all(fits(amount, account.decimals) for amount in (self.opening or ZERO, self.closing, *amounts)):
             raise Refusal("invalid_amount")
         adds_up = self.opening is None or self.opening + sum(amounts) == self.closing
-        breaks = self.differences(case.fund, account, case.zone)
-        return self._conclude(case, CashReconciled, breaks, () if adds_up else ["does_not_add_up"])
+        return self._conclude(case, CashReconciled, () if adds_up else ["does_not_add_up"])
 
-    def differences(self, fund: Fund, account: Account, zone: tzinfo) -> list[Break]:
+    def differences(self, fund: Fund, zone: tzinfo) -> list[Break]:
+        account = account_named(fund, self.account)
         start, end = start_of(self.from_date or self.date, zone), end_of(self.date, zone)
         theirs = {
             index: _Line(entry.date, account.money(entry.amount), entry.ref, entry.text)
@@ -91,9 +76,9 @@ class ReconcileCash(Statement, name="statement.cash"):
             for event, amount in standing_movements(fund, account.name, start, end)
         }
         # Every line of ours has a reference, so the bank's lines without one wait for the last pass.
-        _pair(theirs, ours, lambda line: (line.ref, line.amount))
-        unequal = _pair(theirs, ours, lambda line: line.ref)
-        _pair(theirs, ours, lambda line: (line.day, line.amount))
+        pair(theirs, ours, lambda line: (line.ref, line.amount))
+        unequal = pair(theirs, ours, lambda line: line.ref)
+        pair(theirs, ours, lambda line: (line.day, line.amount))
         breaks = [_break("amount_differs", external, ledger) for external, ledger in unequal]
         breaks += [_break("missing_in_ledger", line, None) for line in theirs.values()]
         breaks += [_break("missing_in_statement", None, line) for line in ours.values()]
@@ -118,11 +103,6 @@ def _break(kind: str, external: _Line | None, ledger: _Line | None) -> Break:
     )
 
 
-class Position(Model):
-    security: Code = Field(description="The security's code.")
-    quantity: Amount = Field(description="How much is held. Lines of one security are added up.")
-
-
 class ReconcileHoldings(Statement, name="statement.holdings"):
     """Compare a depository's statement with the holdings at the end of its day."""
 
@@ -135,11 +115,14 @@ class ReconcileHoldings(Statement, name="statement.holdings"):
         return f"/{Reconciliation.kind}/{self.date}/holdings"
 
     def decide(self, case: Case) -> Event:
+        return self._conclude(case, HoldingsReconciled)
+
+    def differences(self, fund: Fund, zone: tzinfo) -> list[Break]:
         theirs: defaultdict[str, Decimal] = defaultdict(Decimal)
         for position in self.positions:
             theirs[position.security] += position.quantity
-        ours = holdings(case.fund, end_of(self.date, case.zone))
-        breaks = [
+        ours = holdings(fund, end_of(self.date, zone))
+        return [
             Break(
                 kind="quantity_differs",
                 ledger=trimmed(ours[security]) if security in ours else None,
@@ -150,7 +133,6 @@ class ReconcileHoldings(Statement, name="statement.holdings"):
             for security in sorted({*ours, *theirs})
             if ours.get(security, ZERO) != theirs.get(security, ZERO)
         ]
-        return self._conclude(case, HoldingsReconciled, breaks)
 
 
 class CashReconciled(Reconciled):

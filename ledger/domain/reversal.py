@@ -1,11 +1,10 @@
 """Undoing a wrongly recorded movement."""
 
-from copy import copy
-
 from pydantic import Field
 
 from ledger.domain.case import Case
 from ledger.domain.entry import shortfalls
+from ledger.domain.expectation import EntryMatched
 from ledger.domain.fields import Code, Text
 from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event, Refusal
@@ -29,15 +28,15 @@ class ReverseEntry(Command, name="entry.reverse"):
         entry = case.fund.event(self.entry)
         if entry is None:
             raise Refusal("unknown_subject")
-        undone = any(event.undoes() == entry.seq for event in case.fund.tagged(self.entry))
+        about = case.fund.tagged(self.entry)
+        undone = any(event.undoes() == entry.seq for event in about)
         item = case.fund.item(Item, entry.subject)
         if undone or not entry.postings or entry.undoes() or (item and item.last.seq != entry.seq):
             raise Refusal("wrong_status", subject=entry.subject)
         status = "reversed"
-        if item:
-            before = copy(item)
-            before.steps = item.steps[:-1]
-            status = before.status
+        if item and item.last is not item.first:
+            status = item.steps[-2].status or status
+        steps_of = {subject for event in about if _is_or_ties(event, entry) for subject in event.advances()}
         postings = opposite(entry.postings)
         flags = shortfalls(case.fund, postings, entry.at)
         return case.record(
@@ -48,12 +47,22 @@ class ReverseEntry(Command, name="entry.reverse"):
             at=entry.at,
             subject=entry.subject,
             reverses=entry.seq,
+            steps_of=sorted(steps_of | ({item.id} if item else set())),
         )
+
+
+def _is_or_ties(event: Event, entry: Event) -> bool:
+    return event.seq == entry.seq or (isinstance(event, EntryMatched) and event.matches == entry.seq)
 
 
 class EntryReversed(Event):
     command: ReverseEntry
     reverses: int
+    # The subjects that the entry had advanced.
+    steps_of: tuple[str, ...]
+
+    def advances(self) -> tuple[str, ...]:
+        return self.steps_of
 
     def undoes(self) -> int:
         return self.reverses

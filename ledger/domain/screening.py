@@ -8,6 +8,7 @@ from ledger.domain.account import Account, Accounts
 from ledger.domain.authorization import Signed, judge_authority
 from ledger.domain.case import Case
 from ledger.domain.fields import Stamp
+from ledger.domain.lists import is_listed
 from ledger.domain.messages import Event
 from ledger.domain.money import currency_decimals, is_payable
 from ledger.domain.times import at_time, local
@@ -15,6 +16,8 @@ from ledger.domain.times import at_time, local
 
 class OrderReceived(Event, abstract=True):
     """An order, with the facts that it was judged by."""
+
+    is_entry = True
 
     authorization: str | None
     currency: str | None
@@ -29,6 +32,7 @@ class Screening:
     def __init__(self, case: Case, *elements: object) -> None:
         self.case = case
         self.reasons = ["missing_element"] if any(element is None for element in elements) else []
+        self.flags: list[str] = []
         self.authorization: str | None = None
         self.currency: str | None = None
         self.decimals: int | None = None
@@ -64,15 +68,26 @@ class Screening:
         if not self.case.almanac.is_working(account.calendar(calendar) if account else calendar, day):
             self.reasons.append("not_a_working_day")
 
+    def counterparty(self, name: str | None, method: str) -> None:
+        """For an interbank deal."""
+        terms = self.case.terms.interbank
+        if name is None or terms.unlisted_counterparty is None or (method == "dvp" and not terms.list_binds_dvp):
+            return
+        if not is_listed(self.case, "counterparties", name, method):
+            (self.flags if terms.unlisted_counterparty == "flag" else self.reasons).append("unlisted_counterparty")
+
+    def deposit_bank(self, *names: str | None) -> None:
+        given = [name for name in names if name]
+        if given and self.case.terms.deposits.bank_list and not any(is_listed(self.case, "banks", n) for n in given):
+            self.reasons.append("unlisted_bank")
+
     def reject(self, kind: type[OrderReceived]) -> Event:
         return self._record(kind, "rejected", reasons=self.reasons)
 
-    def accept(
-        self, kind: type[OrderReceived], status: str, send_by: datetime | None, flags: list[str], **facts: Any
-    ) -> Event:
+    def accept(self, kind: type[OrderReceived], status: str, send_by: datetime | None, **facts: Any) -> Event:
         if send_by and self.case.at > send_by:
-            flags.append("late")
-        return self._record(kind, status, flags=flags, send_by=send_by, **facts)
+            self.flags.append("late")
+        return self._record(kind, status, flags=self.flags, send_by=send_by, **facts)
 
     def _record(self, kind: type[OrderReceived], status: str, **facts: Any) -> Event:
         return self.case.record(

@@ -18,6 +18,10 @@ class Period(Model):
     count: Literal["trading", "calendar"] = Field("trading", description="Which days count.")
 
 
+class OriginalPeriod(Period):
+    since: Literal["confirmation", "issue"] = Field("confirmation", description="What they count from.")
+
+
 class Lead(Model):
     hours: Annotated[Amount, Field(ge=0, le=240)] = Field(description="How many hours.")
     count: Literal["working", "clock"] = Field("working", description="Which hours count.")
@@ -49,10 +53,10 @@ class CalendarTerms(Model):
 class AuthorizationTerms(Model):
     fewest_signers: Annotated[StrictInt, Field(ge=1)] = Field(1, description="Fewest signers on a notice.")
     change_warning: Period | None = Field(None, description="Warning owed before a notice is changed.")
-    first_original: Period | None = Field(
+    first_original: OriginalPeriod | None = Field(
         None, description="When the first notice's paper original is due. 0 days: before it takes effect."
     )
-    change_original: Period | None = Field(None, description="When a later notice's paper original is due.")
+    change_original: OriginalPeriod | None = Field(None, description="When a later notice's paper original is due.")
     unconfirmed_change_borne_by: Literal["manager", "custodian"] = Field(
         "custodian", description="Who bears an instruction paid while a change was received but unconfirmed."
     )
@@ -67,8 +71,15 @@ class InstructionTerms(Model):
 
 
 class ExchangeTerms(Model):
+    settlement_lag: Days = Field(1, description="Trading days until net clearing settles.")
     gross_cut_off: ClockTime | None = Field(None, description="The cut-off for T+0 non-guaranteed trades.")
     funded_by: Deadline | None = Field(None, description="When the cash for net clearing must be in place.")
+    shenzhen_proceeds_lag: Days | None = Field(
+        None, description="Trading days from a Shenzhen sale until its proceeds can be used."
+    )
+    reserve_reset_day: Annotated[StrictInt, Field(ge=1, le=23)] | None = Field(
+        None, description="The trading day of each month by which a reserve account's minimum is set anew."
+    )
 
 
 class InterbankTerms(Model):
@@ -79,10 +90,32 @@ class InterbankTerms(Model):
     list_needs_confirmation: StrictBool = Field(
         False, description="Whether a new list binds only once the custodian confirms it."
     )
+    list_confirmed_in: Period | None = Field(None, description="How soon the custodian must confirm a list.")
+    longest_repo_months: Annotated[StrictInt, Field(ge=1, le=1200)] | None = Field(
+        None, description="The longest term of an interbank repo."
+    )
+    repo_rollover: StrictBool = Field(True, description="Whether an interbank repo may be extended.")
 
 
 class DepositTerms(Model):
     bank_list: StrictBool = Field(False, description="Whether deposits go only to banks on a list.")
+    proceeds_to_custody: StrictBool = Field(
+        True, description="Whether a deposit may be repaid only to an account of kind `custody`."
+    )
+
+
+class OverseasTerms(Model):
+    advances: StrictBool = Field(False, description="Whether a sub-custodian may advance cash against a lien.")
+
+
+class ReconciliationTerms(Model):
+    break_days: Days = Field(1, description="Trading days to clear a break before it is overdue.")
+    early_receipt_days: Days = Field(
+        3, description="How many calendar days early a credit can still be matched by its amount alone."
+    )
+    needed_to_close: tuple[Literal["cash", "holdings", "trades"], ...] = Field(
+        ("cash", "holdings", "trades"), description="What must be reconciled before a day is closed."
+    )
 
 
 class RegistrarTerms(Model):
@@ -139,6 +172,8 @@ class Terms(Model):
     interbank: InterbankTerms = Field(default_factory=InterbankTerms)
     deposits: DepositTerms = Field(default_factory=DepositTerms)
     registrar: RegistrarTerms = Field(default_factory=RegistrarTerms)
+    overseas: OverseasTerms = Field(default_factory=OverseasTerms)
+    reconciliation: ReconciliationTerms = Field(default_factory=ReconciliationTerms)
     fees: FeeTerms = Field(default_factory=FeeTerms)
     valuation: ValuationTerms = Field(default_factory=ValuationTerms)
     supervision: SupervisionTerms = Field(default_factory=SupervisionTerms)

@@ -1,6 +1,7 @@
 """Moments in a fund's time zone."""
 
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from calendar import monthrange
+from datetime import MAXYEAR, UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -31,6 +32,16 @@ def start_of(day: date, zone: tzinfo) -> datetime:
 
 def end_of(day: date, zone: tzinfo) -> datetime:
     return local(start_of(day + DAY, zone) - TICK, zone)
+
+
+def by_time(day: date, clock: time | None, zone: tzinfo) -> datetime:
+    """A deadline: that time of the day, else its end."""
+    return end_of(day, zone) if clock is None else at_time(day, clock, zone)
+
+
+def add_months(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1])) if year <= MAXYEAR else date.max
 
 
 def ticks(moment: datetime) -> int:

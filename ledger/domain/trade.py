@@ -1,6 +1,7 @@
 """Trades: booking, matching, and settlement of both legs."""
 
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from typing import Literal
 
@@ -10,13 +11,12 @@ from ledger.domain.account import known_account
 from ledger.domain.authorization import Signed, require_authority
 from ledger.domain.case import Case
 from ledger.domain.fields import Amount, Code, Day, Text
-from ledger.domain.items import Item
-from ledger.domain.messages import Command, Event, Refusal
+from ledger.domain.items import Due, Item
+from ledger.domain.lists import Method
+from ledger.domain.messages import AnyCommand, Command, Event, Refusal
 from ledger.domain.money import ZERO
 from ledger.domain.postings import OUTSIDE, receive_securities
 from ledger.domain.screening import OrderReceived, Screening, send_by
-
-Method = Literal["dvp", "pay_after_delivery", "deliver_after_payment"]
 
 SETTLING = ("matched", "failing", "partial")
 OPEN = frozenset({"unmatched", "mismatched", *SETTLING, "half_settled"})
@@ -42,6 +42,7 @@ class BookTrade(Signed, name="trade.book"):
     counterparty: Text | None = Field(None, description="The other side.")
     method: Method = Field("dvp", description="How the two legs move.")
     settle_date: Day | None = Field(None, description="The day that it should settle.")
+    trade_date: Day | None = Field(None, description="The day that it was done. Default: the day of `at`.")
 
     def decide(self, case: Case) -> Event:
         elements = self.market, self.side, self.security, self.quantity, self.amount, self.account
@@ -52,10 +53,12 @@ class BookTrade(Signed, name="trade.book"):
         screening.value_date(self.settle_date, account, terms.calendars.trading if gross else terms.calendars.banking)
         if self.quantity is not None and self.quantity <= 0:
             screening.reasons.append("invalid_quantity")
+        if self.market == "interbank":
+            screening.counterparty(self.counterparty, self.method)
         if screening.reasons or self.settle_date is None:
             return screening.reject(TradeRejected)
         cut_off = (gross and terms.exchange.gross_cut_off) or terms.instructions.cut_off
-        return screening.accept(TradeBooked, "unmatched", send_by(case, self.settle_date, cut_off), [])
+        return screening.accept(TradeBooked, "unmatched", send_by(case, self.settle_date, cut_off))
 
 
 class TradeStep(Command):
@@ -126,7 +129,7 @@ class MoveLeg(TradeStep, name="trade.leg"):
         if order.method == "dvp":
             raise Refusal("wrong_method")
         is_second = trade.has_lone_leg
-        if (self.leg == ("securities" if order.method == "pay_after_delivery" else "cash")) == is_second:
+        if self.leg != trade.next_leg:
             raise Refusal("wrong_leg")
         quantity, amount = trade.remaining()
         moving = (ZERO, amount) if self.leg == "cash" else (quantity, ZERO)
@@ -174,7 +177,10 @@ class TradeReceived(OrderReceived, abstract=True):
     command: BookTrade
 
     def tags(self) -> tuple[str, ...]:
-        return (f"/{Trade.kind}/",)
+        return (f"/{Trade.kind}/{self.trade_date()}",)
+
+    def trade_date(self) -> date:
+        return self.command.trade_date or self.at.date()
 
 
 class TradeBooked(TradeReceived):
@@ -206,7 +212,7 @@ class TradeLegMoved(Event):
 
 
 class TradeFailed(Event):
-    command: SettleTrade | MoveLeg | FailTrade
+    command: AnyCommand
 
 
 class TradeCancelled(Event):
@@ -243,7 +249,22 @@ class Trade(Item):
     def has_lone_leg(self) -> bool:
         return self.order.method != "dvp" and sum(map(bool, self.settled())) == 1
 
-    def dues(self) -> Iterable[tuple[str, Decimal]]:
-        order, amount = self.first.command, self.remaining()[1]
-        assert order.account
-        return ((order.account, -amount if order.side == "buy" else amount),)
+    @property
+    def next_leg(self) -> str:
+        securities_first = self.order.method == "pay_after_delivery"
+        return "securities" if securities_first != self.has_lone_leg else "cash"
+
+    @property
+    def owes_next_leg(self) -> bool:
+        """Whether the next leg is the fund's to give."""
+        return (self.next_leg == "cash") == (self.order.side == "buy")
+
+    def exposure(self) -> Decimal:
+        """The value that the fund has given while the other side has not."""
+        return (self.order.amount or ZERO) if self.has_lone_leg and not self.owes_next_leg else ZERO
+
+    def dues(self) -> Iterable[Due]:
+        order = self.first.command
+        amount = order.amount if len(self.steps) == 1 else self.remaining()[1]
+        assert order.account and order.settle_date and amount is not None
+        return ((order.account, -amount if order.side == "buy" else amount, order.settle_date),)

@@ -11,7 +11,7 @@ from ledger.formats.json_rows import clock_text, to_json
 
 # Control and direction characters in a user's text could redraw or reorder the screen.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-_CODES = ("reasons", "flags")
+_CODES = {"reasons": "- ", "flags": "! ", "details": "  "}
 
 
 def printable(text: str) -> str:
@@ -69,4 +69,4 @@ def table(rows: Sequence[Mapping[str, Any]], columns: Sequence[str], indent: str
         yield line({name: cells[name][index] for name in shown})
         for name in _CODES:
             for code in row[name] if name in columns else ():
-                yield f"{indent}    {'!' if name == 'flags' else '-'} {explained(code)}"
+                yield f"{indent}    {_CODES[name]}{printable(explained(code))}"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ledger.errors import StorageError
 from ledger.journal.bulk import collector_paused
-from ledger.journal.reading import Point, Reading
+from ledger.journal.reading import Point, Reading, readings
 from ledger.journal.sqlite import SQLiteStore
 from ledger.journal.store import Session, Store, funds_in, head
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ledger.domain.decision import Result
     from ledger.domain.messages import Command
     from ledger.journal.verify import Verdict
-    from ledger.journal.writer import Writer
+    from ledger.journal.writer import Journal, Writer
 
 # Told how many events are done, and how many there are.
 OnProgress = Callable[[int, int], None]
@@ -42,6 +42,21 @@ class Database:
         with self._lock, collector_paused(), self.store.writing({command.fund for command in batch}) as session:
             self._writer = self._writer or Writer()
             return self._writer.post(session, batch, setting)
+
+    @contextmanager
+    def conducting(self, fund: str, *, commit: bool) -> Iterator[Journal]:
+        """One fund's journal under its lock, for work whose next command depends on the last answer."""
+        from ledger.journal.writer import Writer
+
+        self._need_indexes()
+        with self._lock, self.store.writing([fund], commit=commit) as session:
+            self._writer = self._writer or Writer()
+            with self._writer.journal(session, fund) as journal:
+                yield journal
+
+    def funds(self) -> list[str]:
+        with self.session() as session:
+            return [reading.id for reading in readings(session, {})]
 
     @contextmanager
     def session(self) -> Iterator[Session]:

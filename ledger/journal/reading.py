@@ -1,5 +1,6 @@
 """A fund at one point on both clocks, for the views."""
 
+from collections.abc import Iterator
 from datetime import UTC, date, datetime, tzinfo
 from typing import TypedDict
 from zoneinfo import ZoneInfo
@@ -78,3 +79,15 @@ def moment(field: str, value: str | date | None, zone: tzinfo) -> datetime | Non
     except ValueError as error:
         raise malformed("", str(error), field) from None
     return local(parsed, zone) if isinstance(parsed, datetime) else end_of(parsed, zone)
+
+
+def readings(session: Session, point: Point) -> Iterator[Reading]:
+    """Each fund that is open at this point. A `seq` past one journal's end means all of that one."""
+    for fund in funds_in(session):
+        try:
+            reading = Reading(session, fund, point, lenient=True)
+        except NotFound:
+            # Its journal holds only a refused opening.
+            continue
+        if reading.is_open:
+            yield reading

@@ -1,12 +1,13 @@
 """Deciding a batch of commands and appending their events in one transaction."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 
 from ledger.domain.case import Setting
 from ledger.domain.decision import Desk, Result, result_of
 from ledger.domain.fund import Fund
-from ledger.domain.messages import Command
+from ledger.domain.messages import Command, Event
 from ledger.domain.times import EPOCH
 from ledger.journal.chain import GENESIS, hash_of
 from ledger.journal.history import recorded_at
@@ -18,7 +19,7 @@ MAX_WEIGHT = 200_000
 MAX_FUNDS = 500
 
 
-class _Journal:
+class Journal:
     """One fund's journal, at its head."""
 
     def __init__(self, session: Session, fund: str, last: tuple[int, bytes] | None) -> None:
@@ -42,12 +43,18 @@ class _Journal:
         index.flush()
         return results
 
+    def trial(self, command: Command, setting: Setting) -> Event:
+        """What a command with a new id would lead to. Nothing is recorded."""
+        decided = Desk(self.state, setting, self.recorded_at).decide(command)
+        assert isinstance(decided, Event)
+        return decided
+
 
 class Writer:
     """Holds the state of recently used funds. Not for two threads at once."""
 
     def __init__(self) -> None:
-        self._journals: dict[str, _Journal] = {}
+        self._journals: dict[str, Journal] = {}
         self._weights: dict[str, int] = {}
 
     def post(self, session: Session, commands: Sequence[Command], setting: Callable[[], Setting]) -> list[Result]:
@@ -59,19 +66,24 @@ class Writer:
         now = setting()
         results = {}
         for fund, own in by_fund.items():
-            journal = self._take(session, fund)
-            results[fund] = iter(journal.post(own, now))
-            self._journals[fund], self._weights[fund] = journal, journal.state.weight()
+            with self.journal(session, fund) as journal:
+                results[fund] = iter(journal.post(own, now))
         self._trim()
         return [next(results[command.fund]) for command in commands]
 
-    def _take(self, session: Session, fund: str) -> _Journal:
+    @contextmanager
+    def journal(self, session: Session, fund: str) -> Iterator[Journal]:
+        journal = self._take(session, fund)
+        yield journal
+        self._journals[fund], self._weights[fund] = journal, journal.state.weight()
+
+    def _take(self, session: Session, fund: str) -> Journal:
         # Out of the cache until the batch is whole, so that an error leaves no half-changed state.
         journal, last = self._journals.pop(fund, None), head(session, fund)
         self._weights.pop(fund, None)
         # The hash differs if another writer has appended, or if our own last commit failed.
         if journal is None or last is None or journal.index.hash != hash_of(last[1]):
-            return _Journal(session, fund, last)
+            return Journal(session, fund, last)
         journal.index.session = session
         return journal
 

@@ -1,10 +1,11 @@
 """The fund that the examples in --help and in the reference speak of."""
 
-from tests.books import Books
+from tests.books import DEPOSIT, REPO, Books
 
 
 def prepare_examples(ledger):
-    books = Books(ledger, cash="9000000.00", fund="F1")
+    terms = {"overseas": {"advances": True}, "exchange": {"shenzhen_proceeds_lag": 2}}
+    books = Books(ledger, terms, cash="9000000.00", fund="F1")
     books.credit("1.00", "09:00", id="C-1")
     books.hold("019547", "1000")
     for name in ("N-1", "N-2"):
@@ -17,4 +18,16 @@ def prepare_examples(ledger):
     books.matched("T-2")
     books.matched("T-3", method="pay_after_delivery")
     books.do("statement.cash", "18:00", id="R-1", account="custody", date="2026-03-01", closing="0")
+    books.do("account.open", "08:00", account="settlement", currency="CNY", kind="reserve")
+    books.do("counterparties.propose", "08:00", id="L-1", counterparties=[{"name": "Bank A"}])
+    books.do("receipt.expect", "09:30", id="E-1", kind="coupon", account="custody", amount="1", due_date="2026-03-02")
+    books.do("registrar.confirm", "09:00", id="G-1", trade_date="2026-02-27", account="custody")
+    books.do("advance.draw", "09:00", id="V-1", account="custody", amount="5", lender="Sub-custodian A")
+    for number in (1, 2):
+        books.clearing(f"K-{number}", "03-02", "sell 019547 1 100 shenzhen")
+        books.do("repo.book", "09:00", id=f"P-{number}", **REPO)
+        books.do("deposit.book", "09:00", id=f"D-{number}", **DEPOSIT)
+    books.do("clearing.settle", "03-03T16:00", notice="K-2")
+    books.do("repo.open", "10:00", repo="P-2")
+    books.do("deposit.place", "10:00", deposit="D-2")
     return books

@@ -19,7 +19,7 @@ def test_a_charge_is_never_held_but_is_flagged_if_it_overdraws_then_or_later(boo
 def test_taking_out_securities_that_are_not_held_is_flagged(books):
     books.hold("019547", "10.50")
     assert said(books.do("securities.debit", "09:00", security="019547", quantity="11")) == "posted +oversold"
-    assert books.view("holdings") == [{"security": "019547", "quantity": "-0.5"}]
+    assert books.pick("holdings", "security quantity") == [("019547", "-0.5")]
 
 
 def test_money_dated_before_its_account_was_opened_is_flagged_and_shown(books):

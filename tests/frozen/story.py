@@ -1,6 +1,6 @@
 """A short made-up history that holds every kind of event."""
 
-from tests.books import DEAL, SIGNED, Books
+from tests.books import DEAL, DEPOSIT, REPO, SIGNED, Books
 
 
 def tell(ledger):
@@ -65,4 +65,75 @@ def statements(books):
     books.do("statement.holdings", "03-03T09:00", date="2026-03-02", positions=[{"security": "019547", "quantity": 9}])
 
 
-CHAPTERS = [standing_data, entries, instructions, trades, statements]
+def exchange(books):
+    books.do(
+        "terms.amend", "03-05T00:00", terms={"exchange": {"shenzhen_proceeds_lag": 2}, "overseas": {"advances": True}}
+    )
+    books.do("authorization.original", "01-06T09:00", authorization="N1")
+    books.do("account.open", "03-05T08:00", account="reserve", currency="CNY", kind="reserve")
+    books.do("account.minimum", "03-05T09:00", account="reserve", minimum="300")
+    books.do(
+        "cash.sweep",
+        "03-05T09:00",
+        account="custody",
+        to_account="reserve",
+        amount="200",
+        category="reserve_adjustment",
+    )
+    books.clearing("K1", "03-05", "buy 019600 40 4020.40", "sell 019547 30 2999.70 shenzhen")
+    books.do("chase.record", "03-06T09:00", about="K1", note="Told by telephone")
+    books.do("clearing.settle", "03-06T16:00", notice="K1")
+    books.do("clearing.release", "03-09T09:00", notice="K1")
+    books.clearing("K2", "03-05", "buy 019600 1 100")
+    books.do("clearing.cancel", "03-06T09:00", notice="K2", reason="Sent twice")
+
+
+def financing(books):
+    books.do("counterparties.set", "03-05T09:00", counterparties=[{"name": "Bank A", "methods": ["dvp"]}])
+    books.do("counterparties.propose", "03-06T09:00", id="L2", counterparties=[{"name": "Bank B"}])
+    books.do("counterparties.confirm", "03-06T10:00", list="L2")
+    books.do("banks.set", "03-05T09:00", banks=["Bank A"])
+    for name, fields in (("P1", {}), ("P2", {"end_date": None}), ("P3", {"side": "reverse_repo", "amount": "9" * 12})):
+        books.do("repo.book", "09:00", id=name, **REPO | fields)
+        books.do("repo.open", "10:00", repo=name)
+    books.do("repo.extend", "03-09T09:00", repo="P1", end_date="2026-03-10", closing_amount="500.23", **SIGNED)
+    books.do("repo.close", "03-10T10:00", repo="P1")
+    books.do("repo.cancel", "11:00", repo="P3", **SIGNED)
+    for name, fields in (("D1", {"maturity_date": "2026-03-12"}), ("D2", {"bank": None}), ("D3", {"amount": "9" * 12})):
+        books.do("deposit.book", "09:00", id=name, **DEPOSIT | fields)
+        books.do("deposit.place", "10:00", deposit=name)
+    books.do("deposit.withdraw", "03-05T10:00", deposit="D1", principal="180", interest="0.01", **SIGNED)
+    books.do("deposit.mature", "03-12T10:00", deposit="D1")
+    books.do("deposit.cancel", "11:00", deposit="D3", **SIGNED)
+    lien = [{"security": "019547", "quantity": "10"}]
+    books.do(
+        "advance.draw", "03-05T10:00", id="V1", account="custody", amount="50", lender="Sub-custodian A", lien=lien
+    )
+    books.do("advance.repay", "03-06T10:00", advance="V1", charges="9" * 12)
+    books.do("advance.repay", "03-06T11:00", advance="V1", amount="20")
+
+
+def expectations(books):
+    books.credit("70.00", "03-05T10:00", id="EARLY")
+    for name in ("G1", "G2"):
+        figures = {"subscriptions": "100.00", "redemptions": "30.00", "settle_date": "2026-03-05"}
+        books.do("registrar.confirm", "03-04T11:00", id=name, trade_date="2026-03-03", account="custody", **figures)
+    books.do("registrar.cancel", "03-04T12:00", confirmation="G2", reason="Sent twice")
+    books.do("entry.match", "03-05T12:00", entry="EARLY", settles="2026-03-05")
+    books.do(
+        "receipt.expect", "09:00", id="E1", kind="coupon", account="custody", amount="17.70", due_date="2026-03-16"
+    )
+    books.credit("14.16", "03-16T10:00", ref="E1")
+    books.do("receipt.cancel", "03-17T09:00", receipt="E1", reason="Tax was withheld")
+
+
+def the_close(books):
+    books.do(
+        "statement.trades", "18:00", date="2026-03-02", trades=[{"side": "buy", "security": "260001", "amount": 1}]
+    )
+    books.do("day.close", "19:00", date="2026-03-02")
+    books.do("day.close", "19:10", date="2026-03-02", despite="The statements come tomorrow")
+    books.charge("1.00", "17:30")
+
+
+CHAPTERS = [standing_data, entries, instructions, trades, statements, exchange, financing, expectations, the_close]

@@ -16,6 +16,7 @@ TOOLS = {
     "post": "post",
     "inspect": "files",
     "reconcile": "files",
+    "run": "run",
     "verify": "upkeep",
     "rebuild": "upkeep",
     "profiles": "upkeep",

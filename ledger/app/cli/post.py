@@ -20,7 +20,7 @@ from ledger.intake import parse_commands
 from ledger.journal.spool import BATCH, Spool
 from ledger.posting import post_batches
 
-_COLUMNS = ("fund", "id", "outcome", "seq", "status", "reasons", "flags")
+_COLUMNS = ("fund", "id", "outcome", "seq", "status", "reasons", "flags", "details")
 # Past this many commands the table lists only those with a reason or a flag.
 _LISTED_IN_FULL = 200
 

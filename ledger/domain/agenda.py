@@ -1,0 +1,107 @@
+"""What each open subject is waiting for: the next step, its deadline, and whether a run may take it."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, tzinfo
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.domain.advance import Advance
+from ledger.domain.clearing import Clearing
+from ledger.domain.deposit import WAITING, Deposit
+from ledger.domain.expectation import Expectation
+from ledger.domain.fund import Fund
+from ledger.domain.instruction import Instruction
+from ledger.domain.items import Item
+from ledger.domain.netting import NettingDay
+from ledger.domain.repo import Repo
+from ledger.domain.times import end_of
+from ledger.domain.trade import SETTLING, Trade
+
+
+class Step(NamedTuple):
+    item: Item
+    # The command that moves it on, and that command's fields besides the subject.
+    action: str
+    fields: dict[str, str]
+    # False if it takes a person's judgement, or another party's word.
+    automatic: bool
+    day: date
+    deadline: datetime
+    account: str
+    amount: Decimal
+
+
+def agenda(fund: Fund, zone: tzinfo) -> list[Step]:
+    """The next step of everything that will move cash, by deadline."""
+    steps = []
+    for item in fund.open(Item):
+        due = next(iter(item.dues()), None)
+        if due is not None:
+            account, amount, day = due
+            action, automatic = _next(item)
+            fields = {"leg": item.next_leg} if isinstance(item, Trade) and action == "trade.leg" else {}
+            steps.append(Step(item, action, fields, automatic, day, _deadline(item, day, zone), account, amount))
+    return sorted(steps, key=lambda step: step.deadline)
+
+
+def _next(item: Item) -> tuple[str, bool]:
+    match item:
+        case Instruction():
+            return ("instruction.release", False) if item.status == "suspended" else ("instruction.execute", True)
+        case Trade() if item.status not in (*SETTLING, "half_settled"):
+            return "trade.match", False
+        case Trade():
+            # A fail with no reason of ours was reported by the other side, who must first mend it.
+            ready = item.status != "failing" or bool(item.last.reasons)
+            return (
+                ("trade.settle", ready) if item.order.method == "dvp" else ("trade.leg", ready and item.owes_next_leg)
+            )
+        case Clearing():
+            return "clearing.settle" if item.status == "pending" else "clearing.release", True
+        case Repo():
+            return "repo.close" if item.has_opened else "repo.open", True
+        case Deposit():
+            return ("deposit.place", True) if item.status in WAITING else ("deposit.mature", False)
+        case Advance():
+            return "advance.repay", True
+        case NettingDay() if item.expected() < 0:
+            return "instruction.submit", False
+        case Expectation():
+            return "cash.credit", False
+    raise NotImplementedError(item.kind)
+
+
+def _deadline(item: Item, day: date, zone: tzinfo) -> datetime:
+    match item:
+        case Instruction() | Expectation():
+            return item.deadline(zone)
+        case Clearing() if item.status == "pending" and item.first.funding_deadline:
+            return item.first.funding_deadline
+        case Trade() if item.order.market == "exchange_gross" and item.first.send_by:
+            return item.first.send_by
+    return end_of(day, zone)
+
+
+class Flow(NamedTuple):
+    subject: str
+    account: str
+    amount: Decimal
+    day: date
+
+
+def flows(fund: Fund) -> Iterator[Flow]:
+    """All the cash that is yet to move, each obligation once.
+
+    A net payable to the registrar is counted only as far as no open instruction will pay it.
+    """
+    items = fund.open(Item)
+    instructed: dict[str, Decimal] = {}
+    for item in items:
+        if isinstance(item, Instruction) and item.order.amount and (netting := item.order.netting(fund)):
+            instructed[netting.id] = instructed.get(netting.id, Decimal(0)) + item.order.amount
+    for item in items:
+        for account, amount, day in item.dues():
+            if item.id in instructed:
+                amount += instructed[item.id] if amount > 0 else min(instructed[item.id], -amount)
+            if amount:
+                yield Flow(item.id.removeprefix("/"), account, amount, day)

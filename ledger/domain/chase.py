@@ -1,0 +1,44 @@
+"""Recording that someone was chased."""
+
+from pydantic import Field
+
+from ledger.domain.case import Case
+from ledger.domain.fields import Code, Text
+from ledger.domain.items import Item
+from ledger.domain.messages import Command, Event, Refusal
+
+
+class RecordChase(Command, name="chase.record"):
+    """Record that the manager or another party was told of an overdraft, an oversale or an overdue item.
+
+    It changes no status. `today` shows when each item was last chased, and the audit trail keeps it.
+    """
+
+    acts_on = "about"
+    example = 'F1 K-1 --party manager --note "Told by telephone to fund it by 10:00"'
+
+    about: Code = Field(description="The id that `today` gives.")
+    party: Text = Field("manager", description="Who was told.")
+    note: Text = Field(description="What was said.")
+
+    def decide(self, case: Case) -> Event:
+        if not (case.fund.event(self.about.partition("/")[0]) or case.fund.item(Item, f"/{self.about}")):
+            raise Refusal("unknown_subject")
+        return case.record(PartyChased, "chased")
+
+
+class PartyChased(Event):
+    command: RecordChase
+
+    @staticmethod
+    def tag_of(subject: str) -> str:
+        return f"/chased/{subject}"
+
+    def tags(self) -> tuple[str, ...]:
+        return (self.tag_of(self.subject),)
+
+    def advances(self) -> tuple[str, ...]:
+        return ()
+
+    def narrative(self) -> str:
+        return self.command.note

@@ -1,0 +1,157 @@
+"""The settlement run: everything that is due, in deadline order, through ordinary commands."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import count
+
+from ledger.domain.account import account_named
+from ledger.domain.agenda import Step, agenda
+from ledger.domain.catalog import COMMANDS
+from ledger.domain.messages import Command, CommandRefused, Event
+from ledger.domain.postings import OUTSIDE
+from ledger.domain.times import end_of
+from ledger.errors import malformed
+from ledger.intake import parse_command
+from ledger.journal.database import Database
+from ledger.journal.reading import Reading, moment
+from ledger.journal.writer import Journal
+from ledger.posting import setting
+
+
+@dataclass(frozen=True, slots=True)
+class RunStep:
+    """One thing that was due. `id` and `seq` are None if nothing was recorded, and it stands as it did."""
+
+    fund: str
+    subject: str
+    type: str
+    deadline: datetime
+    account: str
+    amount: Decimal
+    status: str | None
+    reasons: tuple[str, ...]
+    flags: tuple[str, ...]
+    id: str | None
+    seq: int | None
+
+
+def run(database: Database, fund: str, at: str | date | None, by: str | None, dry_run: bool) -> list[RunStep]:
+    """One fund's run is one transaction, so no other writer comes between its plan and its commands."""
+    with database.conducting(fund, commit=not dry_run) as journal:
+        reading = Reading(journal.index.session, fund, {})
+        asked = moment("at", at, reading.zone)
+        if asked and asked > reading.now and asked != end_of(reading.now.date(), reading.zone) and not dry_run:
+            raise malformed("", "a run cannot be dated in the future, unless it is a dry run", "at")
+        return list(_Run(journal, reading, asked, by, dry_run).steps())
+
+
+class _Run:
+    def __init__(self, journal: Journal, reading: Reading, at: datetime | None, by: str | None, dry_run: bool) -> None:
+        self._journal, self._fund, self._zone = journal, journal.state, reading.zone
+        self._setting = setting()
+        if at and at > reading.now:
+            # A plan may look ahead. A real run that is given today's date means now.
+            self._setting, at = (self._setting._replace(now=at), at) if dry_run else (self._setting, None)
+        self._at = at or reading.now
+        self._common = {"fund": self._fund.id, "at": at, "by": by}
+
+    def steps(self) -> Iterator[RunStep]:
+        while True:
+            # One step can make another due, as settling a notice does the release of its proceeds.
+            settled = list(self._settle(self._due()))
+            yield from settled
+            if not settled:
+                # Nothing more will come in. Clearing that is past its deadline settles all the same.
+                forced = (s for s, trial in self._trials() if trial and _settles(trial) and s.deadline <= self._at)
+                if (overdue := next(forced, None)) is None:
+                    break
+                yield self._post(overdue)
+        for step, trial in self._trials():
+            yield self._left(step, trial)
+
+    def _due(self) -> list[Step]:
+        steps = agenda(self._fund, self._zone)
+        return [s for s in steps if s.automatic and s.day <= self._at.date() and s.item.last.at <= self._at]
+
+    def _settle(self, due: list[Step]) -> Iterator[RunStep]:
+        queue, blocked = deque(due), set[str]()
+        held: list[Step] = []
+        while queue:
+            step = queue.popleft()
+            trial = self._trial(step, blocked)
+            if trial is None or not _settles(trial) or "overdrawn" in trial.flags:
+                held.append(step)
+                continue
+            yield self._post(step)
+            if any(posting.amount > 0 and posting.account != OUTSIDE for posting in trial.postings):
+                # Something came in, so what was held, having the earlier deadline, gets its turn first.
+                queue.extendleft(reversed(held))
+                held, blocked = [], set()
+
+    def _trials(self) -> Iterator[tuple[Step, Event | None]]:
+        blocked: set[str] = set()
+        return ((step, self._trial(step, blocked)) for step in self._due())
+
+    def _trial(self, step: Step, blocked: set[str]) -> Event | None:
+        """What a step would lead to, or None if it must wait.
+
+        The depository takes its money whatever happens, so nothing is paid ahead of clearing that lacks cash.
+        """
+        if step.amount < 0 and step.account in blocked:
+            return None
+        trial = self._journal.trial(self._command(step), self._setting)
+        if "overdrawn" in trial.flags:
+            blocked.add(step.account)
+        return trial
+
+    def _left(self, step: Step, trial: Event | None) -> RunStep:
+        if trial is None or _settles(trial):
+            return self._report(step, step.item.status, ("awaiting_funding",))
+        # A hold is recorded once, however often the run is repeated.
+        if isinstance(trial, CommandRefused) or (trial.status, trial.reasons) == (
+            step.item.status,
+            step.item.last.reasons,
+        ):
+            return self._report(step, step.item.status, trial.reasons)
+        return self._post(step)
+
+    def _command(self, step: Step) -> Command:
+        names = (f"run-{self._at:%Y%m%d}-{number}" for number in count(self._fund.history.seq + 1))
+        name = next(name for name in names if not self._fund.event(name))
+        subject = {str(COMMANDS[step.action].acts_on): step.item.id}
+        return parse_command({"type": step.action, "id": name, **self._common, **subject, **step.fields}, "")
+
+    def _post(self, step: Step) -> RunStep:
+        (result,) = self._journal.post([self._command(step)], self._setting)
+        return self._report(step, result.status, result.reasons, result.flags, result.id, result.seq)
+
+    def _report(
+        self,
+        step: Step,
+        status: str | None,
+        reasons: tuple[str, ...],
+        flags: tuple[str, ...] = (),
+        name: str | None = None,
+        seq: int | None = None,
+    ) -> RunStep:
+        amount = account_named(self._fund, step.account).money(step.amount)
+        return RunStep(
+            self._fund.id,
+            step.item.id,
+            step.action,
+            step.deadline,
+            step.account,
+            amount,
+            status,
+            reasons,
+            flags,
+            name,
+            seq,
+        )
+
+
+def _settles(trial: Event) -> bool:
+    return trial.status is not None and trial.status not in ("held", "failing")

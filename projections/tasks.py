@@ -1,0 +1,179 @@
+"""The things in one fund that need a person. Each source is a function in `SOURCES`."""
+
+from collections.abc import Callable, Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.domain.account import Accounts, account_named
+from ledger.domain.agenda import Step, agenda, flows
+from ledger.domain.authorization import Notice
+from ledger.domain.breaks import Reconciliation
+from ledger.domain.clearing import Clearing
+from ledger.domain.expectation import Expectation
+from ledger.domain.fund import flag_tag
+from ledger.domain.lists import ApprovedList
+from ledger.domain.money import ZERO, trimmed
+from ledger.domain.times import DAY, end_of
+from ledger.domain.trade import Trade
+from projections.view import Reading
+
+
+class Task(NamedTuple):
+    deadline: datetime | None
+    kind: str
+    id: str
+    status: str
+    what: str
+    # The type of the command that would deal with it.
+    action: str | None
+    amount: Decimal | None = None
+    currency: str | None = None
+    reasons: tuple[str, ...] = ()
+
+
+_WHAT = {
+    "instruction.execute": "Pay it",
+    "instruction.release": "Release or reject it",
+    "instruction.submit": "Get the manager's instruction for the net payable",
+    "trade.match": "Match it with the other side",
+    "trade.settle": "Settle it",
+    "clearing.settle": "Settle it",
+    "clearing.release": "Bring in the Shenzhen proceeds",
+    "repo.open": "Settle the opening leg",
+    "repo.close": "Settle the closing leg",
+    "deposit.place": "Place it",
+    "deposit.mature": "See that it is repaid",
+    "advance.repay": "Repay it",
+    "cash.credit": "See that the money comes",
+}
+
+
+def settlements(reading: Reading, through: date) -> Iterator[Task]:
+    balances = reading.totals("cash")
+    uninstructed = {flow.subject: flow.amount for flow in flows(reading)}
+    for step in agenda(reading, reading.zone):
+        item, account, name = step.item, account_named(reading, step.account), step.item.id.removeprefix("/")
+        status, what, amount = item.status, _what(step), step.amount
+        pressing = step.day <= through or step.action in ("trade.match", "instruction.release")
+        if isinstance(item, Expectation):
+            status, amount = item.standing_at(reading.now, reading.zone), uninstructed.get(name, ZERO)
+            if not amount:
+                continue
+        elif isinstance(item, Clearing) and status == "pending" and amount < 0:
+            # Notices take the account's cash in the order of their deadlines.
+            balances[account.name] = balances.get(account.name, ZERO) + amount
+            lacking = min(-amount, account.minimum_at(reading.now) - balances[account.name])
+            if lacking > 0:
+                status, what, pressing = "unfunded", f"Get {account.money(lacking):,f} into {account.name}", True
+        if pressing:
+            reasons = item.last.reasons
+            yield Task(
+                step.deadline,
+                item.kind,
+                name,
+                status,
+                what,
+                step.action,
+                account.money(amount),
+                account.currency,
+                reasons,
+            )
+
+
+def _what(step: Step) -> str:
+    if isinstance(step.item, Trade) and step.action == "trade.leg":
+        return f"{'Give' if step.item.owes_next_leg else 'Get'} the {step.item.next_leg} leg"
+    return _WHAT[step.action]
+
+
+def shortfalls(reading: Reading, through: date) -> Iterator[Task]:
+    def cause(flag: str, book: str, key: str) -> tuple[datetime | None, str]:
+        """The last entry that was flagged for it. It must be made good by the end of that day."""
+        for event in filter(reading.sees, reading.history.newest(flag_tag(flag))):
+            if any(posting.book == book and posting.key == key and posting.amount < 0 for posting in event.postings):
+                return end_of(event.at.date(), reading.zone), event.subject
+        return None, key
+
+    balances = reading.totals("cash")
+    for name, account in reading.register(Accounts).by_name.items():
+        balance, minimum = balances.get(name, ZERO), account.minimum_at(reading.now)
+        lacking = account.money(minimum - balance)
+        if balance < 0:
+            deadline, subject = cause("overdrawn", "cash", name)
+            what = f"Chase the manager to make good {name}"
+            yield Task(deadline, "overdraft", subject, "overdrawn", what, "chase.record", lacking, account.currency)
+        elif lacking > 0 and reading.sees(account.opening):
+            deadline, what = end_of(reading.now.date(), reading.zone), f"Top up {name} to its minimum"
+            yield Task(
+                deadline, "account", account.opening.subject, "below_minimum", what, None, lacking, account.currency
+            )
+    for security, quantity in reading.totals("securities").items():
+        if quantity < 0:
+            deadline, subject = cause("oversold", "securities", security)
+            what = f"Chase the manager to make good {trimmed(-quantity):,f} of {security}"
+            yield Task(deadline, "oversale", subject, "oversold", what, "chase.record")
+
+
+def reserve_minimums(reading: Reading, through: date) -> Iterator[Task]:
+    terms, month = reading.terms_at(reading.now), reading.now.date().replace(day=1)
+    for account in reading.register(Accounts).by_name.values():
+        if account.kind == "reserve" and terms.exchange.reserve_reset_day:
+            times = [account.opening.at, *(event.at for event in account.minimums if reading.sees(event))]
+            if max(times).date() < month:
+                day = reading.almanac().add_days(terms.calendars.trading, month - DAY, terms.exchange.reserve_reset_day)
+                what = f"Record this month's minimum for {account.name}"
+                yield Task(
+                    end_of(day, reading.zone),
+                    "account",
+                    account.opening.subject,
+                    "minimum_due",
+                    what,
+                    "account.minimum",
+                )
+
+
+def notices(reading: Reading, through: date) -> Iterator[Task]:
+    for notice in reading.every(Notice):
+        if notice.status == "issued":
+            # The agreements have the custodian confirm on the day that a notice comes.
+            deadline = end_of(notice.first.at.date(), reading.zone)
+            yield Task(deadline, notice.kind, notice.id, "unconfirmed", "Confirm it", "authorization.confirm")
+        elif (
+            notice.status == "confirmed"
+            and notice.confirmation
+            and notice.confirmation.original_due
+            and not notice.original
+        ):
+            due = notice.confirmation.original_due
+            yield Task(due, notice.kind, notice.id, "original_due", "Get the paper original", "authorization.original")
+    for proposed in reading.open(ApprovedList):
+        yield Task(
+            proposed.first.confirm_by, "list", proposed.id, "unconfirmed", "Confirm it", "counterparties.confirm"
+        )
+
+
+def breaks(reading: Reading, through: date) -> Iterator[Task]:
+    terms = reading.terms_at(reading.now)
+    for statement in reading.open(Reconciliation):
+        found_on = statement.first.at.date()
+        day = reading.almanac().add_days(terms.calendars.trading, found_on, terms.reconciliation.break_days)
+        age = (reading.now.date() - found_on).days
+        what = f"Resolve it ({age} day{'s' * (age != 1)} old)"
+        for name, found in statement.numbered():
+            if statement.status_of(name) == "open":
+                difference = (found.external or ZERO) - (found.ledger or ZERO)
+                yield Task(
+                    end_of(day, reading.zone),
+                    "break",
+                    name,
+                    "open",
+                    what,
+                    "break.resolve",
+                    difference,
+                    None,
+                    (found.kind,),
+                )
+
+
+SOURCES: list[Callable[[Reading, date], Iterator[Task]]] = [settlements, shortfalls, reserve_minimums, notices, breaks]

@@ -1,0 +1,73 @@
+"""Everything that needs a person."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, TypedDict, Unpack
+
+from ledger.api import database_of
+from ledger.domain.chase import PartyChased
+from ledger.errors import malformed
+from ledger.journal.reading import readings
+from projections.forecast import MOST_DAYS
+from projections.tasks import SOURCES
+from projections.view import Ledger, Point, Reading
+
+EXAMPLE = "--as-of 2026-03-02T14:55"
+COLUMNS = "deadline overdue fund kind id status amount currency what chased_at reasons"
+
+
+class Row(TypedDict):
+    deadline: datetime | None
+    overdue: bool
+    fund: str
+    kind: str
+    id: str
+    status: str
+    what: str
+    action: str | None
+    amount: Decimal | None
+    currency: str | None
+    reasons: list[str]
+    chased_at: datetime | None
+
+
+def todays_work(
+    ledger: Ledger,
+    fund: Annotated[str | None, "The fund. Default: all."] = None,
+    *,
+    days: Annotated[int, "Also what falls due in so many banking days after today."] = 0,
+    **point: Unpack[Point],
+) -> list[Row]:
+    """Everything that needs a person, by deadline. `action` is the command that would deal with it."""
+    if not 0 <= days <= MOST_DAYS:
+        raise malformed("", f"must be from 0 to {MOST_DAYS}", "days")
+    with database_of(ledger).session() as session:
+        funds = readings(session, point) if fund is None else [Reading(session, fund, point)]
+        return by_deadline([row for reading in funds for row in _rows(reading, days)])
+
+
+def by_deadline(rows: list[Row]) -> list[Row]:
+    return sorted(rows, key=lambda row: (row["deadline"] is None, row["deadline"]))
+
+
+def _rows(reading: Reading, days: int) -> list[Row]:
+    through = reading.almanac().add_days(reading.terms_at(reading.now).calendars.banking, reading.now.date(), days)
+    tasks = [task for source in SOURCES for task in source(reading, through)]
+    chases = reading.history.tagged({PartyChased.tag_of(task.id) for task in tasks})
+    return [
+        Row(
+            deadline=task.deadline,
+            overdue=task.deadline is not None and reading.now > task.deadline,
+            fund=reading.id,
+            kind=task.kind,
+            id=task.id,
+            status=task.status,
+            what=task.what,
+            action=task.action,
+            amount=task.amount,
+            currency=task.currency,
+            reasons=list(task.reasons),
+            chased_at=max((e.at for e in chases.get(PartyChased.tag_of(task.id), ()) if reading.sees(e)), default=None),
+        )
+        for task in tasks
+    ]

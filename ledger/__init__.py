@@ -8,6 +8,7 @@ from ledger.errors import LedgerError, MalformedInput, NotFound, StorageError
 if TYPE_CHECKING:
     from ledger.api import Ledger
     from ledger.domain.decision import Result
+    from ledger.importing import inspect_file
     from ledger.intake import load_terms
     from ledger.journal.verify import Verdict
     from ledger.running import RunStep
@@ -21,6 +22,7 @@ __all__ = [
     "RunStep",
     "StorageError",
     "Verdict",
+    "inspect_file",
     "load_terms",
 ]
 
@@ -29,6 +31,7 @@ _HOMES = {
     "Result": "ledger.domain.decision",
     "RunStep": "ledger.running",
     "Verdict": "ledger.journal.verify",
+    "inspect_file": "ledger.importing",
     "load_terms": "ledger.intake",
 }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from datetime import date
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from ledger.journal.bulk import collector_paused
 from ledger.journal.database import Database, OnProgress
@@ -13,6 +13,7 @@ from ledger.journal.database import Database, OnProgress
 # Posting loads its modules when it is used, so that a view starts quickly.
 if TYPE_CHECKING:
     from ledger.domain.decision import Result
+    from ledger.formats.options import FileOptions
     from ledger.journal.verify import Verdict
     from ledger.running import RunStep
 
@@ -52,24 +53,29 @@ class Ledger:
         with collector_paused():
             return post(self._database, list(parse_commands(placed)))
 
+    def import_file(
+        self, fund: str, file: str | os.PathLike[str], *, dry_run: bool = False, **options: Unpack[FileOptions]
+    ) -> list[Result]:
+        """Post what a table, a SWIFT message or an ISO 20022 file holds. A dry run records nothing."""
+        from ledger.importing import import_document, open_document
+
+        return import_document(self._database, fund, open_document(file, options), dry_run=dry_run)
+
     def reconcile(
         self,
         fund: str,
-        account: str,
+        account: str | None,
         file: str | os.PathLike[str],
         *,
         number: str | None = None,
-        encoding: str | None = None,
+        dry_run: bool = False,
+        **options: Unpack[FileOptions],
     ) -> list[Result]:
-        """Post a bank's file as statements of one account. `number` picks one of several in the file."""
-        from ledger.formats.document import read_document
-        from ledger.posting import post
-        from ledger.reconciling import statement_commands
+        """Compare a statement of cash, holdings or trades. `number` picks one of a file's several accounts."""
+        from ledger.importing import import_document, open_statement
 
-        document = read_document(file, encoding)
-        with self._database.read(fund, {}) as reading:
-            commands = statement_commands(reading, account, document, number)
-        return post(self._database, commands)
+        document = open_statement(file, account, options)
+        return import_document(self._database, fund, document, number=number, dry_run=dry_run)
 
     def run(
         self, fund: str | None = None, *, at: str | date | None = None, by: str | None = None, dry_run: bool = False

@@ -33,3 +33,9 @@ def post_batches(database: Database, commands: Iterable[Command]) -> Iterator[li
 
 def post(database: Database, commands: Iterable[Command]) -> list[Result]:
     return [result for results in post_batches(database, commands) for result in results]
+
+
+def rehearse(database: Database, fund: str, commands: Iterable[Command]) -> list[Result]:
+    """Decide one fund's commands as `post` would, and record nothing."""
+    with database.conducting(fund, commit=False) as journal:
+        return [result for batch in batches(commands) for result in journal.post(batch, setting())]

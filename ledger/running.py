@@ -137,7 +137,7 @@ class _Run:
         name: str | None = None,
         seq: int | None = None,
     ) -> RunStep:
-        amount = account_named(self._fund, step.account).money(step.amount)
+        amount = account_named(self._fund, step.account).money(step.amount) if step.account else step.amount
         return RunStep(
             self._fund.id,
             step.item.id,

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from projections.holdings import holding_positions as holding_positions
     from projections.instructions import instruction_status as instruction_status
     from projections.lists import approved_parties as approved_parties
+    from projections.messages import account_statement as account_statement
+    from projections.messages import trade_status_advice as trade_status_advice
     from projections.movements import account_movements as account_movements
     from projections.netting import registrar_netting as registrar_netting
     from projections.receipts import expected_receipts as expected_receipts
@@ -56,12 +58,17 @@ _VIEWS = {
     "calendar": "calendar_exceptions",
 }
 
-__all__ = sorted(_VIEWS.values())
+# Each public function's module.
+_HOMES = {function: module for module, function in _VIEWS.items()} | {
+    "account_statement": "messages",
+    "trade_status_advice": "messages",
+}
+
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that each run of the command line pays only for its own view.
-    for module, function in _VIEWS.items():
-        if function == name:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

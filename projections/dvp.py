@@ -10,7 +10,9 @@ from projections.selection import OneId, OnlyOpen, chosen
 from projections.view import Ledger, Point, Reading, read
 
 EXAMPLE = "F1 --open"
-COLUMNS = "id status settle_date overdue side security quantity settled_quantity amount settled_amount reasons flags"
+COLUMNS = (
+    "id status settle_date overdue side security quantity settled_quantity amount settled_amount advice reasons flags"
+)
 
 
 class Row(TypedDict):
@@ -34,6 +36,7 @@ class Row(TypedDict):
     exposure: Decimal | None
     trade_date: date
     note: str | None
+    advice: str | None
     booked_at: datetime
     updated_at: datetime
     seq: int
@@ -44,10 +47,10 @@ def dvp_status(
 ) -> list[Row]:
     """Each trade, how much of it has settled, and whether it is overdue."""
     with read(ledger, fund, point) as reading:
-        return [_row(reading, trade) for trade in chosen(reading, Trade, id, open)]
+        return [row_of(reading, trade) for trade in chosen(reading, Trade, id, open)]
 
 
-def _row(reading: Reading, trade: Trade) -> Row:
+def row_of(reading: Reading, trade: Trade) -> Row:
     first, last, order = trade.first, trade.last, trade.order
     quantity, amount = trade.settled()
     return Row(
@@ -71,6 +74,7 @@ def _row(reading: Reading, trade: Trade) -> Row:
         exposure=as_written(trade.exposure(), first.decimals),
         trade_date=first.trade_date(),
         note=last.narrative(),
+        advice=" ".join(filter(None, (trade.advice.advice, trade.advice.reason))) if trade.advice else None,
         booked_at=first.at,
         updated_at=last.at,
         seq=first.seq,

@@ -53,32 +53,24 @@ def settlements(reading: Reading, through: date) -> Iterator[Task]:
     balances = reading.totals("cash")
     uninstructed = {flow.subject: flow.amount for flow in flows(reading)}
     for step in agenda(reading, reading.zone):
-        item, account, name = step.item, account_named(reading, step.account), step.item.id.removeprefix("/")
+        item, name = step.item, step.item.id.removeprefix("/")
+        # A trade that is free of payment may have no account.
+        account = account_named(reading, step.account) if step.account else None
         status, what, amount = item.status, _what(step), step.amount
         pressing = step.day <= through or step.action in ("trade.match", "instruction.release")
         if isinstance(item, Expectation):
             status, amount = item.standing_at(reading.now, reading.zone), uninstructed.get(name, ZERO)
             if not amount:
                 continue
-        elif isinstance(item, Clearing) and status == "pending" and amount < 0:
+        elif account and isinstance(item, Clearing) and status == "pending" and amount < 0:
             # Notices take the account's cash in the order of their deadlines.
             balances[account.name] = balances.get(account.name, ZERO) + amount
             lacking = min(-amount, account.minimum_at(reading.now) - balances[account.name])
             if lacking > 0:
                 status, what, pressing = "unfunded", f"Get {account.money(lacking):,f} into {account.name}", True
         if pressing:
-            reasons = item.last.reasons
-            yield Task(
-                step.deadline,
-                item.kind,
-                name,
-                status,
-                what,
-                step.action,
-                account.money(amount),
-                account.currency,
-                reasons,
-            )
+            money, currency = (account.money(amount), account.currency) if account else (None, None)
+            yield Task(step.deadline, item.kind, name, status, what, step.action, money, currency, item.last.reasons)
 
 
 def _what(step: Step) -> str:

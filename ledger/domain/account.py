@@ -144,10 +144,12 @@ class Accounts(Register):
             insort(self.by_name[event.command.account].minimums, event, key=lambda change: change.at)
 
 
-def known_account(case: Case, name: str) -> Account:
+def known_account(case: Case, name: str, currency: str | None = None) -> Account:
     account = case.fund.register(Accounts).by_name.get(name)
     if account is None:
         raise Refusal("unknown_account")
+    if currency and currency != account.currency:
+        raise Refusal("currency_mismatch")
     return account
 
 

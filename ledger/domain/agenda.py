@@ -53,9 +53,7 @@ def _next(item: Item) -> tuple[str, bool]:
         case Trade():
             # A fail with no reason of ours was reported by the other side, who must first mend it.
             ready = item.status != "failing" or bool(item.last.reasons)
-            return (
-                ("trade.settle", ready) if item.order.method == "dvp" else ("trade.leg", ready and item.owes_next_leg)
-            )
+            return ("trade.settle", ready) if item.moves_at_once else ("trade.leg", ready and item.owes_next_leg)
         case Clearing():
             return "clearing.settle" if item.status == "pending" else "clearing.release", True
         case Repo():

@@ -9,7 +9,7 @@ from typing import TypeVar
 from pydantic import Field
 
 from ledger.domain.case import Case
-from ledger.domain.fields import Code, Date, Model, Text
+from ledger.domain.fields import Code, Date, Day, Model, Text
 from ledger.domain.fund import Fund
 from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event, EventType, Refusal
@@ -43,6 +43,8 @@ def pair(theirs: dict[int, Line], ours: dict[int, Line], key: Callable[[Line], H
 
 class Statement(Command):
     """Another party's record of some period, to compare with the ledger's."""
+
+    date: Day
 
     def period(self) -> str:
         """The tag shared by statements of the same thing and period."""

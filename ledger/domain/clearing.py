@@ -9,7 +9,7 @@ from pydantic import Field
 from ledger.domain.account import known_account
 from ledger.domain.case import Case
 from ledger.domain.entry import shortfalls
-from ledger.domain.fields import Amount, Code, Date, Day, Model, Name, Stamp, Text
+from ledger.domain.fields import Amount, Code, Currency, Date, Day, Model, Name, Stamp, Text
 from ledger.domain.holdings import summed
 from ledger.domain.items import Due, Item
 from ledger.domain.messages import Command, Event, Refusal
@@ -42,10 +42,11 @@ class NotifyClearing(Command, name="clearing.notice"):
 
     trade_date: Day = Field(description="The day of the trades.")
     account: Name = Field(description="The account that settles them.")
+    currency: Currency | None = Field(None, description="If given, it must be the account's.")
     lines: tuple[ClearingLine, ...] = Field(description="The trades.")
 
     def decide(self, case: Case) -> Event:
-        account, terms = known_account(case, self.account), case.terms.exchange
+        account, terms = known_account(case, self.account, self.currency), case.terms.exchange
         net = sum((-line.sign * account.payable(line.amount) for line in self.lines), ZERO)
         if any(line.quantity <= 0 for line in self.lines):
             raise Refusal("invalid_quantity")

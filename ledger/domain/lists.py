@@ -12,7 +12,7 @@ from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event
 from ledger.domain.times import end_of
 
-Method = Literal["dvp", "pay_after_delivery", "deliver_after_payment"]
+Method = Literal["dvp", "pay_after_delivery", "deliver_after_payment", "free"]
 
 
 class Counterparty(Model):

@@ -8,7 +8,7 @@ from pydantic import Field
 from ledger.domain.account import known_account
 from ledger.domain.case import Case
 from ledger.domain.expectation import Expectation, netting_id
-from ledger.domain.fields import Amount, Code, Date, Day, FieldError, Model, Name, Text
+from ledger.domain.fields import Amount, Code, Currency, Date, Day, FieldError, Model, Name, Text
 from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event, Refusal
 from ledger.domain.money import ZERO, fits
@@ -30,6 +30,7 @@ class ConfirmRegistrar(Command, name="registrar.confirm"):
 
     trade_date: Day = Field(description="The day that investors applied.")
     account: Name = Field(description="The account that settles with the registrar.")
+    currency: Currency | None = Field(None, description="If given, it must be the account's.")
     subscriptions: Amount = Field(ZERO, description="Money in.")
     switches_in: Amount = Field(ZERO, description="Money in from other funds.")
     redemptions: Amount = Field(ZERO, description="Money out.")
@@ -44,7 +45,7 @@ class ConfirmRegistrar(Command, name="registrar.confirm"):
             raise FieldError("settle_date", f"{self.settle_date} is before the trade date")
 
     def decide(self, case: Case) -> Event:
-        account, terms = known_account(case, self.account), case.terms.registrar
+        account, terms = known_account(case, self.account, self.currency), case.terms.registrar
         amounts = self.subscriptions, self.switches_in, self.redemptions, self.switches_out, self.retained_fees
         receivable = self.subscriptions + self.switches_in
         payable = self.redemptions + self.switches_out - (self.retained_fees if terms.deducts_retained_fees else 0)

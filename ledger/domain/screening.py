@@ -60,6 +60,13 @@ class Screening:
         self.authorization, objections = judge_authority(self.case, command, kind, amount, self.currency)
         self.reasons += objections
 
+    def free_of_payment(self, command: Signed, amount: Decimal | None, delivers: bool) -> None:
+        if amount:
+            self.reasons.append("invalid_amount")
+        if delivers:
+            # What is given away has no price to hold against a limit, so it takes a signer who has none.
+            self.reasons += judge_authority(self.case, command, None, Decimal("Infinity"), "")[1]
+
     def value_date(self, day: date | None, account: Account | None, calendar: str) -> None:
         if day is None:
             return

@@ -10,11 +10,11 @@ from pydantic import Field
 from ledger.domain.account import known_account
 from ledger.domain.authorization import Signed, require_authority
 from ledger.domain.case import Case
-from ledger.domain.fields import Amount, Code, Day, Text
+from ledger.domain.fields import Amount, Code, Currency, Day, Text
 from ledger.domain.items import Due, Item
 from ledger.domain.lists import Method
 from ledger.domain.messages import AnyCommand, Command, Event, Refusal
-from ledger.domain.money import ZERO
+from ledger.domain.money import ZERO, fits, rounded
 from ledger.domain.postings import OUTSIDE, receive_securities
 from ledger.domain.screening import OrderReceived, Screening, send_by
 
@@ -40,15 +40,19 @@ class BookTrade(Signed, name="trade.book"):
     amount: Amount | None = Field(None, description="The cash to settle, in the account's currency.")
     account: Text | None = Field(None, description="The cash account.")
     counterparty: Text | None = Field(None, description="The other side.")
-    method: Method = Field("dvp", description="How the two legs move.")
+    method: Method = Field("dvp", description="How the two legs move. `free` has no cash leg, and so no amount.")
+    currency: Currency | None = Field(None, description="Default: the account's.")
     settle_date: Day | None = Field(None, description="The day that it should settle.")
     trade_date: Day | None = Field(None, description="The day that it was done. Default: the day of `at`.")
 
     def decide(self, case: Case) -> Event:
-        elements = self.market, self.side, self.security, self.quantity, self.amount, self.account
-        screening = Screening(case, *elements, self.counterparty, self.settle_date)
+        free = self.method == "free"
+        elements = self.market, self.side, self.security, self.quantity, self.counterparty, self.settle_date
+        screening = Screening(case, *elements, *(() if free else (self.amount, self.account)))
         account = screening.account(self.account)
-        screening.payment(self, "investment", account, self.amount, None)
+        screening.payment(self, "investment", account, None if free else self.amount, self.currency)
+        if free:
+            screening.free_of_payment(self, self.amount, delivers=self.side == "sell")
         terms, gross = case.terms, self.market == "exchange_gross"
         screening.value_date(self.settle_date, account, terms.calendars.trading if gross else terms.calendars.banking)
         if self.quantity is not None and self.quantity <= 0:
@@ -90,27 +94,43 @@ class MatchTrade(TradeStep, name="trade.match"):
 
 
 class SettleTrade(TradeStep, name="trade.settle"):
-    """Settle a DVP trade, or a part of it: both legs move, or neither."""
+    """Settle a DVP or free trade, or a part of it: both legs move, or neither."""
 
     example = "F1 T-2 --quantity 100"
 
     quantity: Amount | None = Field(None, description="The part to settle. Default: all that is left.")
+    amount: Amount | None = Field(None, description="The cash that a confirmation states. It must be the part's share.")
+    currency: Currency | None = Field(None, description="The currency that a confirmation states.")
+    security: Code | None = Field(None, description="The security that a confirmation states.")
+    side: Literal["buy", "sell"] | None = Field(None, description="The side that a confirmation states.")
 
     def decide(self, case: Case) -> Event:
         trade = case.step(Trade, SETTLING)
         order = trade.order
-        assert order.settle_date and order.quantity and order.amount and order.account
+        assert order.settle_date and order.quantity
         case.on_or_after(order.settle_date)
         quantity_left, amount_left = trade.remaining()
         quantity = quantity_left if self.quantity is None else self.quantity
         if self.quantity is not None and not 0 < quantity <= quantity_left:
             raise Refusal("invalid_quantity")
-        if order.method != "dvp":
+        if not trade.moves_at_once:
             raise Refusal("wrong_method")
+        stated = {"security": order.security, "side": order.side, "currency": trade.first.currency}
+        if unlike := [name for name, ours in stated.items() if getattr(self, name) not in (None, ours)]:
+            raise Refusal(*(f"{name}_differs" for name in unlike))
         if quantity == quantity_left:
+            if self.amount not in (None, amount_left):
+                raise Refusal("amount_differs")
             return _move(case, order, TradeSettled, "settled", quantity, amount_left)
+        decimals = trade.first.decimals or 0
+        exact = (order.amount or ZERO) * quantity / order.quantity
+        # The depository may have rounded its share the other way.
+        if self.amount is not None and not (
+            fits(self.amount, decimals) and abs(self.amount - exact).scaleb(decimals) < 1
+        ):
+            raise Refusal("amount_differs")
+        share = rounded(exact, decimals) if self.amount is None else self.amount
         # Shares that were all rounded up must not come to more than the whole.
-        share = known_account(case, order.account).money(order.amount * quantity / order.quantity)
         return _move(case, order, TradePartSettled, "partial", quantity, min(share, amount_left))
 
 
@@ -126,7 +146,7 @@ class MoveLeg(TradeStep, name="trade.leg"):
         order = trade.order
         assert order.settle_date
         case.on_or_after(order.settle_date)
-        if order.method == "dvp":
+        if trade.moves_at_once:
             raise Refusal("wrong_method")
         is_second = trade.has_lone_leg
         if self.leg != trade.next_leg:
@@ -138,15 +158,15 @@ class MoveLeg(TradeStep, name="trade.leg"):
 
 def _move(case: Case, order: BookTrade, kind: type[Event], status: str, quantity: Decimal, amount: Decimal) -> Event:
     """Move this much of each leg in one event, if the fund has what it must give."""
-    assert order.account and order.security
-    account = known_account(case, order.account)
-    if order.side == "buy" and not account.covers(case, amount):
+    assert order.security
+    account = known_account(case, order.account) if amount and order.account else None
+    if order.side == "buy" and account and not account.covers(case, amount):
         return case.record(TradeFailed, "failing", reasons=["lack_of_cash"])
     if order.side == "sell" and quantity and case.fund.lowest("securities", order.security, case.at) < quantity:
         return case.record(TradeFailed, "failing", reasons=["lack_of_securities"])
     sign = 1 if order.side == "buy" else -1
     securities = receive_securities(order.security, sign * quantity) if quantity else ()
-    return case.record(kind, status, postings=account.receive(-sign * amount) + securities)
+    return case.record(kind, status, postings=(account.receive(-sign * amount) if account else ()) + securities)
 
 
 class FailTrade(TradeStep, name="trade.fail"):
@@ -159,6 +179,18 @@ class FailTrade(TradeStep, name="trade.fail"):
     def decide(self, case: Case) -> Event:
         case.step(Trade, (*SETTLING, "half_settled"))
         return case.record(TradeFailed, "failing")
+
+
+class AdviseTrade(TradeStep, name="trade.advise"):
+    """Note what a depository or an agent says of a trade. It changes no status."""
+
+    example = 'F1 T-1 --advice MTCH//NMAT --reason "The counterparty has sent no instruction"'
+
+    advice: Text = Field(description="The status that they give.")
+    reason: Text | None = Field(None, description="Their reason.")
+
+    def decide(self, case: Case) -> Event:
+        return case.record(TradeAdvised, case.subject(Trade).status)
 
 
 class CancelTrade(TradeStep, Signed, name="trade.cancel"):
@@ -215,6 +247,10 @@ class TradeFailed(Event):
     command: AnyCommand
 
 
+class TradeAdvised(Event):
+    command: AdviseTrade
+
+
 class TradeCancelled(Event):
     command: CancelTrade
     authorization: str
@@ -225,6 +261,13 @@ class Trade(Item):
     opened_by = TradeReceived
     open_statuses = OPEN
     first: TradeReceived
+    advice: AdviseTrade | None = None
+
+    def apply(self, event: Event) -> None:
+        if isinstance(event, TradeAdvised):
+            self.advice = event.command
+        else:
+            super().apply(event)
 
     @property
     def order(self) -> BookTrade:
@@ -241,13 +284,17 @@ class Trade(Item):
 
     def remaining(self) -> tuple[Decimal, Decimal]:
         order = self.first.command
-        assert order.quantity and order.amount
+        assert order.quantity
         quantity, amount = self.settled()
-        return order.quantity - quantity, order.amount - amount
+        return order.quantity - quantity, (order.amount or ZERO) - amount
+
+    @property
+    def moves_at_once(self) -> bool:
+        return self.order.method in ("dvp", "free")
 
     @property
     def has_lone_leg(self) -> bool:
-        return self.order.method != "dvp" and sum(map(bool, self.settled())) == 1
+        return not self.moves_at_once and sum(map(bool, self.settled())) == 1
 
     @property
     def next_leg(self) -> str:
@@ -265,6 +312,6 @@ class Trade(Item):
 
     def dues(self) -> Iterable[Due]:
         order = self.first.command
-        amount = order.amount if len(self.steps) == 1 else self.remaining()[1]
-        assert order.account and order.settle_date and amount is not None
-        return ((order.account, -amount if order.side == "buy" else amount, order.settle_date),)
+        amount = self.remaining()[1] if len(self.steps) > 1 else order.amount or ZERO
+        assert order.settle_date
+        return ((order.account or "", -amount if order.side == "buy" else amount, order.settle_date),)

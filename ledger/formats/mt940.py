@@ -8,7 +8,7 @@ from decimal import Decimal
 from ledger.domain.fields import parse_currency, shown
 from ledger.errors import MalformedInput, Problem, malformed
 from ledger.formats import limits
-from ledger.formats.statements import BankEntry, BankStatement
+from ledger.formats.content import BankEntry, BankStatement
 from ledger.formats.swift import Field, calendar_day, fields, swift_amount, swift_date
 
 _TAGS = frozenset("13D 20 21 25 25P 28 28C 34F 60 60F 60M 61 62 62F 62M 64 65 86 90C 90D NS".split())  # noqa: SIM905
@@ -35,7 +35,7 @@ def read_mt940(text: str, name: str) -> list[BankStatement]:
     for field in fields(text, _TAGS):
         if field.tag == "20" or not statements or _starts_another(statements[-1], field.tag):
             inherited = statements[-1].account if statements and field.tag != "20" else None
-            statements.append(BankStatement(field.row, inherited))
+            statements.append(BankStatement(f"{name}, line {field.row}", field.row, inherited))
         statement = statements[-1]
         try:
             if field.tag == "61":
@@ -56,7 +56,7 @@ def read_mt940(text: str, name: str) -> list[BankStatement]:
     for statement in statements:
         if statement.opening is None or statement.closing is None:
             lacking = "opening balance (:60F:)" if statement.opening is None else "closing balance (:62F:)"
-            raise malformed(f"{name}, line {statement.row}", f"the statement has no {lacking}: is it cut short?")
+            raise malformed(statement.place, f"the statement has no {lacking}: is it cut short?")
     return statements
 
 

@@ -8,10 +8,12 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.domain.fields import parse_decimal
+from ledger.errors import MalformedInput, malformed
 
 _FIELD = re.compile(r"[ \t]*:([0-9]{2}[A-Za-z]?|NS):")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufeff]")
 _END = re.compile(r"-\}|-\s*$|\{[1-5S]:|\$\s*$")
+_HEADER = re.compile(r"\{1:F01(?P<own>\w{12})\w*\}\s*\{2:(?P<way>[IO])(?P<type>[0-9]{3})(?P<rest>\w*)\}")
 _TEXT_BLOCK = re.compile(r"\{4:\s*(?=:)")
 
 
@@ -21,10 +23,10 @@ class Field(NamedTuple):
     lines: list[str]
 
 
-def fields(text: str, tags: frozenset[str] | None = None) -> Iterator[Field]:
+def fields(text: str, tags: frozenset[str] | None = None, first_row: int = 1) -> Iterator[Field]:
     """Each field with its lines. A line that only looks like a field, not being in `tags`, is text."""
     current: Field | None = None
-    for row, line in enumerate(_CONTROL.sub("", text).split("\n"), 1):
+    for row, line in enumerate(_CONTROL.sub("", text).split("\n"), first_row):
         if _END.match(line):
             if current:
                 yield current
@@ -38,6 +40,41 @@ def fields(text: str, tags: frozenset[str] | None = None) -> Iterator[Field]:
             current.lines.append(line.rstrip())
     if current:
         yield current
+
+
+class Message(NamedTuple):
+    file: str
+    row: int
+    type: str
+    sender: str
+    fields: list[Field]
+    # The network's code for turning it down, if its acknowledgement is a NAK.
+    nak: str | None
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.row}"
+
+    def fault(self, field: Field, message: str) -> MalformedInput:
+        return malformed(f"{self.file}, line {field.row}", message, f":{field.tag}:")
+
+
+def messages(text: str, name: str) -> Iterator[Message]:
+    """The FIN messages in a file, past their acknowledgements."""
+    headers = list(_HEADER.finditer(text))
+    if len(headers) != text.count("{1:F01"):
+        raise malformed(name, "the header of a SWIFT message is damaged")
+    row, start = 1, 0
+    for header, following in zip(headers, [*headers[1:], None], strict=True):
+        nak = re.search(r"\{451:1\}(?:\{405:(\w+)\})?", text[start : header.start()])
+        row, start = row + text.count("\n", start, header.start()), header.start()
+        body, closed, _ = text[start : following.start() if following else None].partition("\n-}")
+        if not closed:
+            raise malformed(f"{name}, line {row}", "the message is cut short: it does not end with -}")
+        # The address has a terminal's letter between the BIC's first eight and its last three.
+        address = header["own"] if header["way"] == "I" else header["rest"][10:22]
+        found = list(fields(body, first_row=row))
+        yield Message(name, row, header["type"], address[:8] + address[9:], found, nak and (nak[1] or "NAK"))
 
 
 def swift_amount(text: str) -> Decimal:

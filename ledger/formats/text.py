@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from io import BytesIO
 from typing import IO
 
@@ -76,7 +77,9 @@ def find_encoding(stream: IO[bytes], name: str, given: str | None = None, fallba
     if _bad_line(stream, "gb18030") is None and _reads_as_chinese(stream):
         return "gb18030"
     if fallback:
-        return fallback if _bad_line(stream, fallback) is None else "latin-1"
+        with suppress(LookupError):
+            b"a".decode(fallback, "ignore")
+            return fallback if _bad_line(stream, fallback) is None else "latin-1"
     raise _undecodable(name, line, "the text is not UTF-8, UTF-16 or GB18030")
 
 

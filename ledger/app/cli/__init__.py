@@ -14,9 +14,13 @@ if TYPE_CHECKING:
 # Each tool's name, and the module that has its `Action`.
 TOOLS = {
     "post": "post",
+    "import": "files",
     "inspect": "files",
     "reconcile": "files",
+    "template": "files",
     "run": "run",
+    "camt053": "messages",
+    "sese024": "messages",
     "verify": "upkeep",
     "rebuild": "upkeep",
     "profiles": "upkeep",

@@ -1,11 +1,14 @@
 """One subcommand: its help, its arguments, and what it does."""
 
 import os
+import sys
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 from ledger.api import Ledger
+from ledger.errors import LedgerError
 
 
 class Action(NamedTuple):
@@ -52,3 +55,20 @@ def open_to_read(options: Namespace) -> Ledger:
 
 def open_to_write(options: Namespace) -> Ledger:
     return Ledger.open(location(options), create=False)
+
+
+def add_output(parser: ArgumentParser, default: str = "standard output") -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help=f"The file to write. Default: {default}.")
+
+
+def write_out(options: Namespace, data: bytes, *, binary: bool = False) -> None:
+    if not options.output:
+        if binary and sys.stdout.isatty():
+            raise LedgerError("this is not text: name a file with --output")
+        sys.stdout.buffer.write(data)
+        return
+    if os.path.isfile(options.output):
+        with open(options.output, "rb") as existing:
+            if existing.read(16) == b"SQLite format 3\0":
+                raise LedgerError(f"{options.output} is a database, and will not be overwritten")
+    Path(options.output).write_bytes(data)

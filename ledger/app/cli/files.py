@@ -1,91 +1,187 @@
-"""`custody inspect` and `custody reconcile`."""
+"""`custody import`, `reconcile`, `inspect` and `template`."""
 
+import os
+import sys
 from argparse import ArgumentParser, Namespace
-from decimal import Decimal, localcontext
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import groupby
+from typing import Any, cast
 
-from ledger.app.cli.action import Action, add_encoding, open_to_write
+from ledger.api import Ledger, database_of
+from ledger.app.cli.action import Action, add_encoding, add_output, open_to_write, write_out
 from ledger.app.cli.output import plural, print_json, print_table
 from ledger.app.cli.post import report
-from ledger.domain.money import EXACT, as_written, currency_decimals
-from ledger.formats.document import read_document
-from ledger.formats.statements import BankStatement
-from ledger.formats.table import cell
+from ledger.domain.decision import Result
+from ledger.errors import LedgerError, MalformedInput
+from ledger.formats.document import Document
+from ledger.formats.options import FileOptions
+from ledger.formats.table import cell, printable
+from ledger.formats.vocabulary import KINDS
+from ledger.importing import import_document, inspect_file, open_document, open_statement
 from projections.breaks import reconciliation_breaks
 
-
-def _described(statement: BankStatement) -> dict[str, Any]:
-    decimals = currency_decimals(statement.currency) if statement.currency else None
-
-    def money(amount: Decimal | None) -> Decimal | None:
-        with localcontext(EXACT):
-            return as_written(amount, decimals)
-
-    return {
-        "account": statement.account,
-        "currency": statement.currency,
-        "opening_date": statement.opening_date,
-        "date": statement.date,
-        "opening": money(statement.opening),
-        "closing": money(statement.closing),
-        "entries": [
-            {"date": entry.date, "amount": money(entry.amount), "ref": entry.ref, "text": entry.text}
-            for entry in statement.entries
-        ],
-    }
+_NOTES_SHOWN = 20
 
 
-def _inspect_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="A bank's statement in MT940 or MT950.")
+def _file_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="A table, a SWIFT message or ISO 20022 XML.")
+    parser.add_argument("--kind", choices=list(KINDS), help="The kind of table. Default: by its headings.")
+    parser.add_argument("--mapping", metavar="TOML", help="A file that names the columns of another layout.")
+    parser.add_argument("--sheet", help="The one sheet to read. Default: all that have known headings.")
+    parser.add_argument("--date-order", choices=("ymd", "dmy", "mdy"), help="For dates that can be read two ways.")
+    parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="The decimal mark, . or ,")
     add_encoding(parser)
+    parser.add_argument("--prefix", help="Put this before each id, if the sender uses its references again.")
+    parser.add_argument("--date", help="The day that it is for, if the file does not say.")
+    parser.add_argument("--at", metavar="TIME", help="When it arrived, if the file does not say. Default: now.")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="FIELD=VALUE", help="Any field that the file lacks."
+    )
+
+
+def _file_options(options: Namespace) -> FileOptions:
+    values: dict[str, Any] = dict(pair.partition("=")[::2] for pair in options.set)
+    if "signers" in values:
+        values["signers"] = values["signers"].split(",")
+    values |= {name: given for name in ("account", "date", "at", "by") if (given := getattr(options, name, None))}
+    names = ("mapping", "kind", "encoding", "sheet", "date_order", "decimal", "prefix")
+    return cast(FileOptions, {"values": values, **{name: getattr(options, name) for name in names}})
+
+
+def _print_notes(notes: list[str]) -> None:
+    more = [f"and {len(notes) - _NOTES_SHOWN:,} more"] * (len(notes) > _NOTES_SHOWN)
+    for note in notes[:_NOTES_SHOWN] + more:
+        print(f"custody: note: {printable(note)}", file=sys.stderr)
 
 
 def _inspect(options: Namespace) -> int:
-    document = read_document(options.file, options.encoding)
-    statements = list(map(_described, document.statements))
+    found = inspect_file(options.file, **_file_options(options))
     if options.json:
-        print_json([{"format": document.format, "statements": statements}])
+        print_json([found])
         return 0
-    print(f"{document.format}: {plural(len(statements), 'statement')}")
-    for statement in statements:
-        heading = "\nAccount {account}, {currency}: {opening} on {opening_date}, {closing} on {date}"
-        print(heading.format_map({name: cell(value) for name, value in statement.items() if name != "entries"}))
+    counts = (plural(len(found[name]), name[:-1]) for name in ("statements", "commands") if name in found)
+    print(f"{found['format']}: {', '.join(counts)}")
+    for statement in found.get("statements", ()):
+        texts = {name: cell(value) or "?" for name, value in statement.items() if name != "entries"}
+        print("\nAccount {account}, {currency}: {opening} on {opening_date}, {closing} on {date}".format_map(texts))
         if statement["entries"]:
             print_table(statement["entries"], ("date", "amount", "ref", "text"), "  ")
+    for kind, group in groupby(found.get("commands", ()), key=lambda command: command["type"]):
+        print(f"\n{kind}")
+        _print_commands(list(group))
+    _print_notes(found["notes"])
     return 0
+
+
+def _print_commands(commands: list[dict[str, Any]]) -> None:
+    def lines_of(value: object) -> list[dict[str, Any]]:
+        return value if isinstance(value, list) and value and isinstance(value[0], dict) else []
+
+    for rows in (commands, *(lines_of(value) for command in commands for value in command.values())):
+        names = dict.fromkeys(
+            name for row in rows for name, value in row.items() if name != "type" and not lines_of(value)
+        )
+        if rows:
+            print_table([names | row for row in rows], list(names), "  " if rows is commands else "      ")
+
+
+@contextmanager
+def _all_or_nothing(options: Namespace) -> Iterator[Ledger]:
+    try:
+        with open_to_write(options) as ledger:
+            yield ledger
+    except MalformedInput as error:
+        error.add_note("Nothing was recorded.")
+        raise
+
+
+def _post_document(options: Namespace, ledger: Ledger, document: Document) -> int:
+    number = getattr(options, "number", None)
+    results = import_document(database_of(ledger), options.fund, document, number=number, dry_run=options.dry_run)
+    status = report(options, [results], len(results))
+    _print_notes(document.content.notes)
+    if options.dry_run:
+        print("This was a dry run: nothing was recorded.", file=sys.stderr if options.json else sys.stdout)
+    elif not options.json:
+        _print_breaks(ledger, results)
+    return status
+
+
+def _print_breaks(ledger: Ledger, results: list[Result]) -> None:
+    rows = [row for r in results if r.status == "breaks" for row in reconciliation_breaks(ledger, r.fund, id=r.id)]
+    if rows:
+        print()
+        print_table(rows, ("id", "kind", "status", "date", "security", "ref", "ledger", "external"))
+
+
+def _posting_arguments(parser: ArgumentParser) -> None:
+    _file_arguments(parser)
+    parser.add_argument("--by", help="Who imports it. Default: the login name.")
+    parser.add_argument("--dry-run", action="store_true", help="Show what would be decided, and record nothing.")
+
+
+def _import_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("fund", metavar="FUND", help="The fund.")
+    _posting_arguments(parser)
+    parser.add_argument("--account", help="The cash account, if the file does not say.")
+
+
+def _import(options: Namespace) -> int:
+    with _all_or_nothing(options) as ledger:
+        return _post_document(options, ledger, open_document(options.file, _file_options(options)))
 
 
 def _reconcile_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("fund", metavar="FUND", help="The fund.")
-    parser.add_argument("account", metavar="ACCOUNT", help="The cash account.")
-    _inspect_arguments(parser)
+    parser.add_argument("account", nargs="?", metavar="ACCOUNT", help="The cash account. Default: by its number.")
+    _posting_arguments(parser)
     parser.add_argument("--number", help="The account as the file names it. Default: the account's number.")
 
 
 def _reconcile(options: Namespace) -> int:
-    with open_to_write(options) as ledger:
-        results = ledger.reconcile(
-            options.fund, options.account, options.file, number=options.number, encoding=options.encoding
-        )
-        status = report(options, [results], len(results))
-        if not options.json:
-            breaks = [row for result in results for row in reconciliation_breaks(ledger, options.fund, id=result.id)]
-            if breaks:
-                print()
-                print_table(breaks, ("id", "kind", "status", "date", "ref", "ledger", "external"))
-    return status
+    with _all_or_nothing(options) as ledger:
+        return _post_document(options, ledger, open_statement(options.file, options.account, _file_options(options)))
+
+
+def _template_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("kind", choices=list(KINDS), metavar="KIND", help=f"One of: {', '.join(KINDS)}.")
+    parser.add_argument("--language", choices=("zh", "en"), default="zh", help="Of the headings. Default: zh.")
+    add_output(parser, "KIND.xlsx")
+
+
+def _template(options: Namespace) -> int:
+    from ledger.formats.templates import template
+
+    options.output = options.output or f"{options.kind}.xlsx"
+    if os.path.isfile(options.output) and os.path.getsize(options.output):
+        raise LedgerError(f"{options.output} is already there, and may have been filled in: give another --output")
+    write_out(options, template(options.kind, options.language))
+    print(f"Wrote {options.output}. Fill it in, then: custody import FUND {options.output} --dry-run")
+    return 0
 
 
 ACTIONS = {
-    "inspect": Action(
-        "inspect", "Show how a file reads, and record nothing.", "statement.sta", _inspect_arguments, _inspect
+    "import": Action(
+        "import",
+        "Record what a spreadsheet, a SWIFT message or an ISO 20022 file holds.\n\n"
+        "The format is told from the content. Importing a file twice records nothing twice.",
+        "F1 instructions.xlsx --dry-run",
+        _import_arguments,
+        _import,
     ),
     "reconcile": Action(
         "reconcile",
-        "Compare a bank's file with an account, and record the breaks.\n\n"
+        "Compare a statement of cash, holdings or trades with the ledger, and record the breaks.\n\n"
         "Run it again after a correction: the new result supersedes the old breaks.",
         "F1 custody statement.sta",
         _reconcile_arguments,
         _reconcile,
+    ),
+    "inspect": Action(
+        "inspect", "Show how a file reads, and record nothing.", "statement.sta", _file_arguments, _inspect
+    ),
+    "template": Action(
+        "template", "Write a workbook to fill in and import.", "instructions", _template_arguments, _template
     ),
 }

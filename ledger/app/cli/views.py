@@ -1,11 +1,17 @@
 """Each view as a subcommand, from its function's signature."""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
-from ledger.app.cli.action import Action, flag, open_to_read
+from ledger.app.cli.action import Action, add_output, flag, open_to_read, write_out
 from ledger.app.cli.output import print_rows
+from ledger.errors import LedgerError
+from ledger.formats.json_rows import to_json
+from ledger.formats.table import table
 from ledger.journal.reading import Point
 from projections.view import View
+
+FORMATS = ("table", "json", "csv", "xlsx")
 
 
 def add_point(parser: ArgumentParser) -> None:
@@ -16,6 +22,16 @@ def add_point(parser: ArgumentParser) -> None:
 
 def point(options: Namespace) -> Point:
     return Point(as_of=options.as_of, known_at=options.known_at, seq=options.seq)
+
+
+def _encoded(rows: list[dict[str, Any]], view: View, form: str) -> bytes:
+    if form == "json":
+        return to_json(rows) + b"\n"
+    if form == "table":
+        return "".join(f"{line}\n" for line in table(rows, view.columns)).encode()
+    from ledger.formats.sheets import to_csv, to_xlsx
+
+    return to_csv(rows, view.fields) if form == "csv" else to_xlsx(rows, view.fields, view.name)
 
 
 def view_action(name: str) -> Action:
@@ -31,12 +47,22 @@ def view_action(name: str) -> Action:
             else:
                 parser.add_argument(flag(option.name), type=option.kind, required=option.required, help=option.help)
         add_point(parser)
+        parser.add_argument("--format", choices=FORMATS, help="Default: by the name of --output, else a table.")
+        parser.add_argument("--csv", dest="format", action="store_const", const="csv", help="Print CSV.")
+        add_output(parser)
 
     def run(options: Namespace) -> int:
         given = {o.name: value for o in view.options() if (value := getattr(options, o.name)) is not None}
         with open_to_read(options) as ledger:
             rows = view.rows(ledger, **given, **point(options))
-        print_rows(rows, view.columns, options.json)
+        suffix = (options.output or "").rpartition(".")[2].lower()
+        form = "json" if options.json else options.format or (suffix if options.output else "table")
+        if form not in FORMATS:
+            raise LedgerError(f"{options.output} must end in .csv, .xlsx or .json, or be given a --format")
+        if form == "table" and not options.output:
+            print_rows(rows, view.columns, as_json=False)
+        else:
+            write_out(options, _encoded(rows, view, form), binary=form == "xlsx")
         return 0
 
     return Action(name, view.help, view.example, arguments, run)

@@ -1,0 +1,58 @@
+"""Reading a file of tables, whatever kind each is."""
+
+from contextlib import suppress
+
+from ledger.errors import MalformedInput, malformed
+from ledger.formats.content import Content
+from ledger.formats.grid import SEPARATORS, Grid, text_grid
+from ledger.formats.headings import ROWS_SEARCHED, find_layout, nearest_miss
+from ledger.formats.options import Hints
+from ledger.formats.records import read_table
+from ledger.formats.table_commands import READERS
+from ledger.formats.table_statement import table_statements
+from ledger.formats.vocabulary import GUIDE_SHEET
+
+
+def read_delimited(text: str, name: str, hints: Hints, reconciling: bool) -> Content:
+    """The separator is the one under which the most headings are known."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        with suppress(MalformedInput):
+            grid = text_grid(text[: 1 << 20], name, separator, 1 if hints.first_row else ROWS_SEARCHED)
+            layout = find_layout(grid, hints, reconciling)
+            return len(layout.columns) if layout else 0, max((len(cells) for _, cells in grid.rows), default=0)
+        return 0, text.count(separator, 0, 1 << 20) and ROWS_SEARCHED
+
+    separator = max(SEPARATORS, key=merit)
+    return read_grids(
+        [text_grid(text, name, separator)], name, "tsv" if separator == "\t" else "csv", hints, reconciling
+    )
+
+
+def read_grids(grids: list[Grid], name: str, file_format: str, hints: Hints, reconciling: bool) -> Content:
+    chosen = [grid for grid in grids if grid.rows and hints.sheet in (None, grid.sheet) and grid.sheet != GUIDE_SHEET]
+    if not chosen:
+        sheets = ", ".join(str(grid.sheet) for grid in grids)
+        raise malformed(
+            name, f"it has no sheet {hints.sheet} with data, only {sheets}" if hints.sheet else "the file is empty"
+        )
+    content, found = Content(file_format), False
+    for grid in chosen:
+        layout = find_layout(grid, hints, reconciling)
+        if layout is None:
+            content.notes.append(f"{grid.name} was passed over: {nearest_miss(grid, hints)}")
+            continue
+        found, table = True, read_table(grid, layout, hints)
+        if layout.kind.name != "statement":
+            content.drafts += READERS[layout.kind.name](table)
+        elif table.records or "closing" in table.facts:
+            content.statements += table_statements(table)
+        content.notes += table.notes
+    if not found:
+        cure = "Start from `custody template`, or name the columns in a --mapping file"
+        raise malformed(
+            chosen[0].name, f"the format is not one that is known: {nearest_miss(chosen[0], hints)}. {cure}."
+        )
+    if not content.drafts and not content.statements:
+        raise malformed(name, "the table has headings but no rows")
+    return content

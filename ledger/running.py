@@ -8,7 +8,7 @@ from decimal import Decimal
 from itertools import count
 
 from ledger.domain.account import account_named
-from ledger.domain.agenda import Step, agenda
+from ledger.domain.agenda import WARNINGS, Step, agenda
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.messages import Command, CommandRefused, Event
 from ledger.domain.postings import OUTSIDE
@@ -56,6 +56,8 @@ class _Run:
             # A plan may look ahead. A real run that is given today's date means now.
             self._setting, at = (self._setting._replace(now=at), at) if dry_run else (self._setting, None)
         self._at = at or reading.now
+        self._almanac, self._calendars = reading.almanac(), reading.terms_at(self._at).calendars
+        self._clearing: list[Step] = []
         self._common = {"fund": self._fund.id, "at": at, "by": by}
 
     def steps(self) -> Iterator[RunStep]:
@@ -65,51 +67,62 @@ class _Run:
             yield from settled
             if not settled:
                 # Nothing more will come in. Clearing that is past its deadline settles all the same.
-                forced = (s for s, trial in self._trials() if trial and _settles(trial) and s.deadline <= self._at)
-                if (overdue := next(forced, None)) is None:
+                late = (step for step in self._due() if step.deadline <= self._at)
+                overdue = next(
+                    (step for step in late if not isinstance(t := self._trial(step), str) and _settles(t)), None
+                )
+                if overdue is None:
                     break
                 yield self._post(overdue)
-        for step, trial in self._trials():
-            yield self._left(step, trial)
+        yield from map(self._left, self._due())
 
     def _due(self) -> list[Step]:
-        steps = agenda(self._fund, self._zone)
-        return [s for s in steps if s.automatic and s.day <= self._at.date() and s.item.last.at <= self._at]
+        today = self._at.date()
+        steps = [step for step in agenda(self._fund, self._zone, today) if step.item.last.at <= self._at]
+        # The depository takes its money whatever happens, so that is set aside from the day of its deadline.
+        self._clearing = [
+            step
+            for step in steps
+            if step.action == "clearing.settle" and step.amount < 0 and min(step.day, step.deadline.date()) <= today
+        ]
+        return [step for step in steps if step.automatic and step.day <= today]
 
     def _settle(self, due: list[Step]) -> Iterator[RunStep]:
-        queue, blocked = deque(due), set[str]()
+        queue = deque(due)
         held: list[Step] = []
         while queue:
             step = queue.popleft()
-            trial = self._trial(step, blocked)
-            if trial is None or not _settles(trial) or "overdrawn" in trial.flags:
+            trial = self._trial(step)
+            if isinstance(trial, str) or not _settles(trial) or "overdrawn" in trial.flags:
                 held.append(step)
                 continue
             yield self._post(step)
             if any(posting.amount > 0 and posting.account != OUTSIDE for posting in trial.postings):
                 # Something came in, so what was held, having the earlier deadline, gets its turn first.
                 queue.extendleft(reversed(held))
-                held, blocked = [], set()
+                held = []
 
-    def _trials(self) -> Iterator[tuple[Step, Event | None]]:
-        blocked: set[str] = set()
-        return ((step, self._trial(step, blocked)) for step in self._due())
-
-    def _trial(self, step: Step, blocked: set[str]) -> Event | None:
-        """What a step would lead to, or None if it must wait.
-
-        The depository takes its money whatever happens, so nothing is paid ahead of clearing that lacks cash.
-        """
-        if step.amount < 0 and step.account in blocked:
-            return None
+    def _trial(self, step: Step) -> Event | str:
+        """What a step would lead to, or the reason why it must wait."""
+        closure = self._almanac.correction(self._calendar(step), self._at.date())
+        if closure and not closure.command.working:
+            return "market_closed"
         trial = self._journal.trial(self._command(step), self._setting)
-        if "overdrawn" in trial.flags:
-            blocked.add(step.account)
+        aside = sum(-c.amount for c in self._clearing if c.account == step.account and c.item.status == "pending")
+        if aside and step.amount < 0 and step.action != "clearing.settle" and _settles(trial):
+            spare = self._fund.lowest("cash", step.account, self._at) - aside
+            if spare + step.amount < account_named(self._fund, step.account).minimum_at(self._at):
+                return "awaiting_funding"
         return trial
 
-    def _left(self, step: Step, trial: Event | None) -> RunStep:
-        if trial is None or _settles(trial):
-            return self._report(step, step.item.status, ("awaiting_funding",))
+    def _calendar(self, step: Step) -> str:
+        usual = self._calendars.trading if step.item.kind == "clearing" else self._calendars.banking
+        return account_named(self._fund, step.account).calendar(usual) if step.account else usual
+
+    def _left(self, step: Step) -> RunStep:
+        trial = self._trial(step)
+        if isinstance(trial, str) or _settles(trial):
+            return self._report(step, step.item.status, (trial if isinstance(trial, str) else "awaiting_funding",))
         # A hold is recorded once, however often the run is repeated.
         if isinstance(trial, CommandRefused) or (trial.status, trial.reasons) == (
             step.item.status,
@@ -126,7 +139,10 @@ class _Run:
 
     def _post(self, step: Step) -> RunStep:
         (result,) = self._journal.post([self._command(step)], self._setting)
-        return self._report(step, result.status, result.reasons, result.flags, result.id, result.seq)
+        flags = result.flags
+        if not self._almanac.is_working(self._calendar(step), self._at.date()):
+            flags += ("not_a_working_day",)
+        return self._report(step, result.status, result.reasons, flags, result.id, result.seq)
 
     def _report(
         self,
@@ -137,6 +153,7 @@ class _Run:
         name: str | None = None,
         seq: int | None = None,
     ) -> RunStep:
+        flags += tuple(flag for flag in step.item.first.flags if flag in WARNINGS)
         amount = account_named(self._fund, step.account).money(step.amount) if step.account else step.amount
         return RunStep(
             self._fund.id,

@@ -24,8 +24,8 @@ def calendar_exceptions(
     ledger: Ledger, fund: str, *, year: Annotated[int | None, "Default: this year."] = None, **point: Unpack[Point]
 ) -> list[Row]:
     """The days of a year that depart from Monday to Friday, or that the fund has corrected."""
-    if year is not None and not FIRST_YEAR <= year < LAST_YEAR:
-        raise malformed("", f"{year} is not a year from {FIRST_YEAR}", "year")
+    if year is not None and not FIRST_YEAR <= year <= LAST_YEAR:
+        raise malformed("", f"{year} is not a year from {FIRST_YEAR} to {LAST_YEAR}", "year")
     with read(ledger, fund, point) as reading:
         year = year or reading.now.year
         almanac, terms = reading.almanac(), reading.terms_at(reading.now).calendars

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.domain.account import Accounts, account_named
-from ledger.domain.agenda import Step, agenda, flows
+from ledger.domain.agenda import WARNINGS, Step, agenda, flows
 from ledger.domain.authorization import Notice
 from ledger.domain.breaks import Reconciliation
 from ledger.domain.clearing import Clearing
@@ -30,12 +30,15 @@ class Task(NamedTuple):
     amount: Decimal | None = None
     currency: str | None = None
     reasons: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+    # What the action needs besides the subject.
+    fields: dict[str, str] | None = None
 
 
 _WHAT = {
     "instruction.execute": "Pay it",
     "instruction.release": "Release or reject it",
-    "instruction.submit": "Get the manager's instruction for the net payable",
+    "instruction.submit": "Get the manager's instruction, or match a payment already made",
     "trade.match": "Match it with the other side",
     "trade.settle": "Settle it",
     "clearing.settle": "Settle it",
@@ -52,7 +55,7 @@ _WHAT = {
 def settlements(reading: Reading, through: date) -> Iterator[Task]:
     balances = reading.totals("cash")
     uninstructed = {flow.subject: flow.amount for flow in flows(reading)}
-    for step in agenda(reading, reading.zone):
+    for step in agenda(reading, reading.zone, reading.now.date()):
         item, name = step.item, step.item.id.removeprefix("/")
         # A trade that is free of payment may have no account.
         account = account_named(reading, step.account) if step.account else None
@@ -60,7 +63,8 @@ def settlements(reading: Reading, through: date) -> Iterator[Task]:
         pressing = step.day <= through or step.action in ("trade.match", "instruction.release")
         if isinstance(item, Expectation):
             status, amount = item.standing_at(reading.now, reading.zone), uninstructed.get(name, ZERO)
-            if not amount:
+            # What an open instruction will pay is listed as that instruction.
+            if amount * step.amount <= 0:
                 continue
         elif account and isinstance(item, Clearing) and status == "pending" and amount < 0:
             # Notices take the account's cash in the order of their deadlines.
@@ -69,11 +73,28 @@ def settlements(reading: Reading, through: date) -> Iterator[Task]:
             if lacking > 0:
                 status, what, pressing = "unfunded", f"Get {account.money(lacking):,f} into {account.name}", True
         if pressing:
+            flags = tuple(flag for flag in item.first.flags if flag in WARNINGS)
             money, currency = (account.money(amount), account.currency) if account else (None, None)
-            yield Task(step.deadline, item.kind, name, status, what, step.action, money, currency, item.last.reasons)
+            yield Task(
+                step.deadline,
+                item.kind,
+                name,
+                status,
+                what,
+                step.action,
+                money,
+                currency,
+                item.last.reasons,
+                flags,
+                step.fields,
+            )
 
 
 def _what(step: Step) -> str:
+    if isinstance(step.item, Expectation) and step.amount * step.item.expected() <= 0:
+        return "Too much moved: see that it goes back"
+    if step.item.status == "failing" and (told := step.item.last.narrative()):
+        return f"Chase the other side: {told}"
     if isinstance(step.item, Trade) and step.action == "trade.leg":
         return f"{'Give' if step.item.owes_next_leg else 'Get'} the {step.item.next_leg} leg"
     return _WHAT[step.action]

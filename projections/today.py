@@ -13,7 +13,7 @@ from projections.tasks import SOURCES
 from projections.view import Ledger, Point, Reading
 
 EXAMPLE = "--as-of 2026-03-02T14:55"
-COLUMNS = "deadline overdue fund kind id status amount currency what chased_at reasons"
+COLUMNS = "deadline overdue fund kind id status amount currency what chased_at reasons flags"
 
 
 class Row(TypedDict):
@@ -25,9 +25,11 @@ class Row(TypedDict):
     status: str
     what: str
     action: str | None
+    fields: dict[str, str]
     amount: Decimal | None
     currency: str | None
     reasons: list[str]
+    flags: list[str]
     chased_at: datetime | None
 
 
@@ -64,9 +66,11 @@ def _rows(reading: Reading, days: int) -> list[Row]:
             status=task.status,
             what=task.what,
             action=task.action,
+            fields=task.fields or {},
             amount=task.amount,
             currency=task.currency,
             reasons=list(task.reasons),
+            flags=list(task.flags),
             chased_at=max((e.at for e in chases.get(PartyChased.tag_of(task.id), ()) if reading.sees(e)), default=None),
         )
         for task in tasks

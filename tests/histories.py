@@ -136,7 +136,12 @@ class History:
             yield self._command(f"repo.{step}", repo=self._recent("repo.book"))
 
     def make_deposit(self):
-        fields = {"amount": self._amount(), "value_date": self._today(), "maturity_date": self._today(1)}
+        fields = {
+            "amount": self._amount(),
+            "value_date": self._today(),
+            "maturity_date": self._today(1),
+            "rate_percent": 0,
+        }
         yield self._command("deposit.book", **DEPOSIT | fields)
         step, more = self.rng.choice([("place", {}), ("place", {}), ("withdraw", {"principal": 1, **SIGNED})])
         yield self._command(f"deposit.{step}", deposit=self._recent("deposit.book"), **more)

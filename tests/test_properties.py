@@ -3,7 +3,7 @@
 import tempfile
 from collections import Counter
 from contextlib import contextmanager
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from unittest.mock import patch
 
 from hypothesis import given, settings
@@ -119,8 +119,7 @@ def legs(name, row, books, point):
         return []
     if name == "deposits":
         principal = Decimal(row["outstanding"] if row["status"] == "placed" else row["amount"])
-        interest = (principal * 2 / 36000).quantize(Decimal("0.01"), ROUND_HALF_UP)
-        return [-principal] * (row["status"] != "placed") + [principal + interest]
+        return [-principal] * (row["status"] != "placed") + [principal]
     sign = 1 if row["side"] == "repo" else -1
     moves = sum(bool(event["postings"]) for event in books.view("audit", id=row["id"], **point))
     return [sign * Decimal(row["amount"])] * (moves % 2 == 0) + [-sign * Decimal(row["closing_amount"])]
@@ -154,8 +153,15 @@ def do_by_hand(books, task, at):
             f"for-{name.replace('/', '-')}", at, amount=amount, value_date=at[:10], netting_date=name.split("/")[1]
         )
     elif action == "trade.leg":
-        books.do(action, at, trade=name, leg=task["what"].split()[2])
-    elif action in ("instruction.release", "trade.settle", "deposit.mature"):
+        books.do(action, at, trade=name, **task["fields"])
+    elif action in (
+        "instruction.release",
+        "trade.settle",
+        "deposit.place",
+        "deposit.mature",
+        "repo.open",
+        "advance.repay",
+    ):
         books.do(action, at, **{action.partition(".")[0]: name})
 
 
@@ -185,7 +191,9 @@ def test_what_is_due_and_open_is_what_the_lists_add_up_to(seed):
                     due["custody", "due_in" if amount > 0 else "due_out"] += abs(amount)
             for name in ("netting", "receipts"):
                 live[name] = [
-                    row for row in books.view(name, **point) if row["status"] in ("pending", "short", "unpaid")
+                    row
+                    for row in books.view(name, **point)
+                    if row["status"] in ("pending", "short", "unpaid", name == "netting" and "over")
                 ]
             for row in books.view("cash", **point):
                 assert [Decimal(row[side]) for side in ("due_in", "due_out")] == [

@@ -42,7 +42,7 @@ def test_a_run_leaves_to_a_person_what_needs_judgement_or_another_s_word(books):
         ("SUSPENDED", "Release or reject it"),
         ("UNMATCHED", "Match it with the other side"),
         ("THEIR_LEG", "Get the securities leg"),
-        ("FAILED", "Settle it"),
+        ("FAILED", "Chase the other side: They lack the bonds"),
         ("OUR_LEG", "Get the securities leg"),
     ]
 
@@ -84,3 +84,40 @@ def test_today_and_run_span_all_funds_by_deadline(ledger, custody):
     assert "2 executed. This was a dry run" in custody("run --dry-run").out
     assert [row["status"] for row in custody("run --json").json] == ["executed"] * 2
     assert custody("run").out == "Nothing is due.\n"
+
+
+@pytest.mark.parametrize(("terms", "traded"), [("fund-of-funds", "02-27"), ("money-market", "03-02")])
+def test_the_cash_that_clearing_needs_is_kept_from_other_payments(ledger, terms, traded):
+    books = Books(ledger, terms)
+    books.submit("BIG", amount="100.01", due_time="12:00")
+    books.submit("SMALL", amount="100.00")
+    books.clearing("K", traded, "buy A 1 900.00")
+    steps = books.run("20:00")
+    assert "SMALL executed" in steps
+    assert books.pick("instructions", "status", id="BIG") != [("executed",)]
+    assert "overdrawn" not in " ".join(books.run("03-03T17:00"))
+    assert books.balance() == "0.00"
+
+
+def test_a_redemption_takes_the_registrar_s_deadline(books):
+    books.do("registrar.confirm", "08:00", trade_date="2026-02-27", account="custody", redemptions="800", **TODAY)
+    books.submit("EXPENSE", amount="500")
+    books.submit("REDEMPTION", kind="redemption", amount="800")
+    assert ("REDEMPTION", True) in books.pick("today", "id overdue", as_of="12:01")
+    assert books.run("09:00") == ["REDEMPTION executed", "EXPENSE held insufficient_funds"]
+
+
+def test_an_advance_is_not_repaid_ahead_of_the_trade_it_was_drawn_for(ledger):
+    books = Books(ledger, "qdii-equity")
+    books.do("advance.draw", "09:00", id="V", account="custody", amount="500", lender="L", due_date="2026-03-02")
+    books.do("advance.draw", "09:00", id="ON_DEMAND", account="custody", amount="1", lender="L")
+    books.matched("T", amount="1400", **TODAY)
+    assert books.run("11:00") == ["T settled", "V held insufficient_funds"]
+
+
+def test_a_run_waits_out_a_recorded_closure_and_shows_what_it_should_warn_of(books):
+    books.submit("I1")
+    books.submit("I2")
+    books.do("calendar.correct", "09:30", calendar="banking", date="2026-03-02", working=False, reason="Typhoon")
+    assert books.run("10:00") == ["I1 accepted market_closed", "I2 accepted market_closed possible_duplicate"]
+    assert books.run("03-08T10:00")[0] == "I1 executed not_a_working_day"

@@ -25,7 +25,9 @@ class DrawAdvance(Command, name="advance.draw"):
     account: Name = Field(description="The account that it was paid into.")
     amount: Amount = Field(description="How much.")
     lender: Text = Field(description="The sub-custodian.")
-    due_date: Day | None = Field(None, description="When it must be repaid. Default: on demand, so at once.")
+    due_date: Day | None = Field(
+        None, description="When it must be repaid. Default: on demand, which a run leaves to a person."
+    )
     lien: tuple[Position, ...] = Field((), description="The securities that are held against it.")
 
     def decide(self, case: Case) -> Event:

@@ -12,10 +12,14 @@ from ledger.domain.expectation import Expectation
 from ledger.domain.fund import Fund
 from ledger.domain.instruction import Instruction
 from ledger.domain.items import Item
+from ledger.domain.money import ZERO
 from ledger.domain.netting import NettingDay
 from ledger.domain.repo import Repo
 from ledger.domain.times import end_of
 from ledger.domain.trade import SETTLING, Trade
+
+# The flags on an order that whoever pays it should see.
+WARNINGS = ("possible_duplicate", "netting_differs", "unlisted_counterparty")
 
 
 class Step(NamedTuple):
@@ -31,20 +35,21 @@ class Step(NamedTuple):
     amount: Decimal
 
 
-def agenda(fund: Fund, zone: tzinfo) -> list[Step]:
+def agenda(fund: Fund, zone: tzinfo, today: date) -> list[Step]:
     """The next step of everything that will move cash, by deadline."""
     steps = []
     for item in fund.open(Item):
         due = next(iter(item.dues()), None)
         if due is not None:
             account, amount, day = due
-            action, automatic = _next(item)
+            action, automatic = _next(item, today)
             fields = {"leg": item.next_leg} if isinstance(item, Trade) and action == "trade.leg" else {}
-            steps.append(Step(item, action, fields, automatic, day, _deadline(item, day, zone), account, amount))
-    return sorted(steps, key=lambda step: step.deadline)
+            steps.append(Step(item, action, fields, automatic, day, _deadline(fund, item, day, zone), account, amount))
+    # On a tie the depository comes first, and an advance is repaid after the trade that it was drawn for.
+    return sorted(steps, key=lambda step: (step.deadline, {"clearing": 0, "advance": 2}.get(step.item.kind, 1)))
 
 
-def _next(item: Item) -> tuple[str, bool]:
+def _next(item: Item, today: date) -> tuple[str, bool]:
     match item:
         case Instruction():
             return ("instruction.release", False) if item.status == "suspended" else ("instruction.execute", True)
@@ -57,20 +62,26 @@ def _next(item: Item) -> tuple[str, bool]:
         case Clearing():
             return "clearing.settle" if item.status == "pending" else "clearing.release", True
         case Repo():
-            return "repo.close" if item.has_opened else "repo.open", True
+            return ("repo.close", True) if item.has_opened else ("repo.open", today < item.closing()[0])
         case Deposit():
-            return ("deposit.place", True) if item.status in WAITING else ("deposit.mature", False)
+            return (
+                ("deposit.place", today < (item.order.maturity_date or today))
+                if item.status in WAITING
+                else ("deposit.mature", False)
+            )
         case Advance():
-            return "advance.repay", True
-        case NettingDay() if item.expected() < 0:
+            return "advance.repay", item.order.due_date is not None
+        case NettingDay() if item.open_parts() < 0:
             return "instruction.submit", False
         case Expectation():
             return "cash.credit", False
     raise NotImplementedError(item.kind)
 
 
-def _deadline(item: Item, day: date, zone: tzinfo) -> datetime:
+def _deadline(fund: Fund, item: Item, day: date, zone: tzinfo) -> datetime:
     match item:
+        case Instruction() if netting := item.order.netting(fund):
+            return min(item.deadline(zone), netting.deadline(zone))
         case Instruction() | Expectation():
             return item.deadline(zone)
         case Clearing() if item.status == "pending" and item.first.funding_deadline:
@@ -95,11 +106,9 @@ def flows(fund: Fund) -> Iterator[Flow]:
     items = fund.open(Item)
     instructed: dict[str, Decimal] = {}
     for item in items:
-        if isinstance(item, Instruction) and item.order.amount and (netting := item.order.netting(fund)):
-            instructed[netting.id] = instructed.get(netting.id, Decimal(0)) + item.order.amount
+        if isinstance(item, Instruction) and item.order.amount and (netting := item.order.netting(fund, instructed)):
+            instructed[netting.id] = instructed.get(netting.id, ZERO) + item.order.amount
     for item in items:
         for account, amount, day in item.dues():
-            if item.id in instructed:
-                amount += instructed[item.id] if amount > 0 else min(instructed[item.id], -amount)
-            if amount:
-                yield Flow(item.id.removeprefix("/"), account, amount, day)
+            if left := amount + instructed.get(item.id, ZERO):
+                yield Flow(item.id.removeprefix("/"), account, left, day)

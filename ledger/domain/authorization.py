@@ -5,10 +5,21 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from pydantic import Field, StrictBool, StrictInt
+from pydantic import Field, StrictBool, StrictInt, field_validator
 
 from ledger.domain.case import Case
-from ledger.domain.fields import Amount, Code, Currency, ExactMoment, FieldError, Model, Moment, Stamp, Text
+from ledger.domain.fields import (
+    Amount,
+    Code,
+    Currency,
+    ExactMoment,
+    FieldError,
+    Model,
+    Moment,
+    Stamp,
+    Text,
+    parse_currency,
+)
 from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event, Refusal
 from ledger.domain.times import end_of, local
@@ -23,6 +34,13 @@ class Signer(Model):
         None, description="The largest amount by currency. Where given, any other currency is over the limit."
     )
     electronic: StrictBool = Field(False, description="Whether the sender is a system, which has no seal.")
+
+    @field_validator("limits", mode="before")
+    @classmethod
+    def _once_each(cls, limits: object) -> object:
+        if isinstance(limits, dict) and len(set(map(parse_currency, limits))) < len(limits):
+            raise ValueError("a currency is given twice")
+        return limits
 
 
 class IssueAuthorization(Command, name="authorization.issue"):
@@ -104,8 +122,10 @@ class RevokeAuthorization(NoticeStep, name="authorization.revoke"):
     reason: Text = Field(description="Why.")
 
     def decide(self, case: Case) -> Event:
-        case.step(Notice, ("issued", "confirmed"))
-        return case.record(AuthorizationRevoked, "revoked")
+        effect = case.step(Notice, ("issued", "confirmed")).takes_effect
+        return case.record(
+            AuthorizationRevoked, "revoked", flags=["still_replaces"] if effect and effect > case.at else []
+        )
 
 
 class NoticeReceived(Event, abstract=True):

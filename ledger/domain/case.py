@@ -53,17 +53,17 @@ class Case:
         """The command's subject, if it can take this step now."""
         item = self.subject(kind)
         if item.status not in statuses:
-            raise Refusal("wrong_status")
+            raise Refusal("wrong_status", detail=f"{item.id} is {item.status}")
         self.not_before(item.last.at)
         return item
 
     def not_before(self, last_step: datetime) -> None:
         if self.at < last_step:
-            raise Refusal("out_of_order")
+            raise Refusal("out_of_order", detail=f"the last step was at {last_step.isoformat()}")
 
     def on_or_after(self, value_date: date) -> None:
         if self.at.date() < value_date:
-            raise Refusal("before_value_date")
+            raise Refusal("before_value_date", detail=f"that date is {value_date}")
 
     def after(self, day: date, period: Period) -> date:
         """The last day of a period that the terms count from `day`."""

@@ -50,6 +50,10 @@ class NotifyClearing(Command, name="clearing.notice"):
         net = sum((-line.sign * account.payable(line.amount) for line in self.lines), ZERO)
         if any(line.quantity <= 0 for line in self.lines):
             raise Refusal("invalid_quantity")
+        same_day = case.fund.items(
+            Clearing, [e.subject for e in case.fund.tagged(f"/{Clearing.kind}/{self.trade_date}")]
+        )
+        is_twin = any(other.status != "cancelled" and other.first.command.lines == self.lines for other in same_day)
         deferred, usable_date, funded = ZERO, None, terms.funded_by
         if terms.shenzhen_proceeds_lag and terms.shenzhen_proceeds_lag > terms.settlement_lag:
             deferred = sum((x.amount for x in self.lines if (x.side, x.exchange) == ("sell", "shenzhen")), ZERO)
@@ -57,6 +61,7 @@ class NotifyClearing(Command, name="clearing.notice"):
         return case.record(
             ClearingNotified,
             "pending",
+            flags=["possible_duplicate"] if is_twin else [],
             net=account.money(net),
             settle_date=case.trading_day(self.trade_date, terms.settlement_lag),
             funding_deadline=funded and at_time(case.trading_day(self.trade_date, funded.day), funded.time, case.zone),

@@ -47,7 +47,8 @@ def _obstacles(fund: Fund, terms: Terms, day: date, zone: tzinfo) -> Iterator[tu
 
     prefix, needed = f"/{Reconciliation.kind}/", terms.reconciliation.needed_to_close
     found = fund.tagged_between(f"{prefix}{day}", f"{prefix}{day + _LONGEST_STATEMENT}")
-    latest = {event.command.period(): event for event in found if isinstance(event, Reconciled)}
+    # A statement cannot speak for days that had not yet come.
+    latest = {e.command.period(): e for e in found if isinstance(e, Reconciled) and e.command.date <= e.at.date()}
 
     balances = fund.totals("cash", end)
     for name in fund.register(Accounts).by_name:

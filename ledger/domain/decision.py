@@ -88,7 +88,7 @@ class Desk:
             return command.decide(case)
         except Refusal as refusal:
             subject = refusal.subject or command.subject
-            return case.record(CommandRefused, None, reasons=refusal.reasons, subject=subject)
+            return case.record(CommandRefused, None, reasons=refusal.reasons, subject=subject, detail=refusal.detail)
 
 
 def content(command: Command, zone: tzinfo) -> dict[str, object]:

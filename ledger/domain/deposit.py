@@ -107,10 +107,12 @@ class WithdrawDeposit(Repayment, Signed, name="deposit.withdraw"):
         principal = deposit.principal() if self.principal is None else self.principal
         postings = self._proceeds(case, deposit, principal, self.interest)
         notice = require_authority(case, self, "deposit")
+        flags = [] if deposit.order.callable else ["not_callable"]
         status = "repaid" if principal == deposit.principal() else "placed"
         return case.record(
             DepositWithdrawn,
             status,
+            flags=flags,
             postings=postings,
             principal=principal,
             interest=self.interest,
@@ -208,10 +210,11 @@ class Deposit(Item):
         return (self.order.amount or ZERO) - sum(step.principal for step in self.repayments())
 
     def interest_to(self, day: date) -> Decimal:
-        """Simple interest on what has not come back, counting the first day and not the last."""
+        """Simple interest on what has not come back, counting the day it was placed and not the last."""
         order = self.order
         assert order.value_date and order.maturity_date and order.rate_percent is not None
-        days = max(0, (min(day, order.maturity_date) - order.value_date).days)
+        placed = next((step.at.date() for step in self.steps if isinstance(step, DepositPlaced)), order.value_date)
+        days = max(0, (min(day, order.maturity_date) - placed).days)
         return rounded(self.principal() * order.rate_percent * days / (100 * order.year_days), self.first.decimals or 0)
 
     def dues(self) -> Iterable[Due]:

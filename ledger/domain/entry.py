@@ -62,7 +62,7 @@ class CreditCash(CashEntry, name="cash.credit"):
             expected = expectation_named(case.fund, self.settles, self.account)
         else:
             expected = expectation_met(case, self.account, self.amount, self.ref)
-        if expected:
+        if expected and expected.takes(self.amount):
             return case.record(CashCredited, "posted", flags=flags, postings=postings, settles=expected.id)
         # The money is there all the same.
         flags += ["unmatched_receipt"] if self.settles else []

@@ -14,7 +14,7 @@ from pydantic_core import core_schema
 
 from ledger.domain.money import MAX_DECIMALS, MAX_WHOLE_DIGITS
 
-FIRST_YEAR, LAST_YEAR = 1973, 9998
+FIRST_YEAR, LAST_YEAR = 1973, 9900
 MAX_NUMBER_DIGITS = 15
 
 _PLAIN = re.compile(rf"-?(?:[1-9][0-9]{{0,{MAX_WHOLE_DIGITS - 1}}})(?:\.[0-9]{{1,{MAX_DECIMALS}}})?")

@@ -1,7 +1,8 @@
 """Payment instructions, from receipt to execution."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime, tzinfo
+from decimal import Decimal
 from zlib import crc32
 
 from pydantic import Field
@@ -76,6 +77,8 @@ class SubmitInstruction(Signed, name="instruction.submit"):
             return screening.reject(InstructionRejected)
         if self._has_twin(case, screening.currency):
             screening.flags.append("possible_duplicate")
+        if (netting := self.netting(case.fund)) and netting.open_parts() != -(self.amount or 0):
+            screening.flags.append("netting_differs")
         deadline = send_by(case, self.value_date, case.terms.instructions.cut_off, self.due_time)
         return screening.accept(InstructionAccepted, "accepted", deadline)
 
@@ -89,14 +92,14 @@ class SubmitInstruction(Signed, name="instruction.submit"):
         elif self.kind != "fx" and self.to_amount not in (None, self.amount):
             yield "invalid_amount"
 
-    def netting(self, fund: Fund) -> Expectation | None:
+    def netting(self, fund: Fund, instructed: Mapping[str, Decimal] | None = None) -> Expectation | None:
         """The registrar's net payable that paying this would settle."""
         if self.to_account or not (self.netting_date or self.kind == "redemption"):
             return None
         assert self.account and self.amount and self.value_date
         if self.netting_date:
             return expectation_named(fund, str(self.netting_date), self.account)
-        return payable_met(fund, self.account, self.amount, self.value_date)
+        return payable_met(fund, self.account, self.amount, self.value_date, instructed or {})
 
     def _payment(self) -> tuple[object, ...]:
         return self.payee_name, self.payee_account, self.to_account, self.amount

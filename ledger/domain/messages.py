@@ -145,6 +145,10 @@ class CommandRefused(Event):
     """The command could not apply. It is kept as evidence, and its id is spent."""
 
     command: AnyCommand
+    detail: str | None
+
+    def details(self) -> tuple[str, ...]:
+        return (self.detail,) if self.detail else ()
 
     def advances(self) -> tuple[str, ...]:
         return ()
@@ -156,7 +160,8 @@ class CommandRefused(Event):
 class Refusal(Exception):
     """Raised by a guard, and recorded as `CommandRefused`."""
 
-    def __init__(self, *reasons: str, subject: str | None = None) -> None:
+    def __init__(self, *reasons: str, subject: str | None = None, detail: str | None = None) -> None:
         super().__init__(*reasons)
         self.reasons = reasons
         self.subject = subject
+        self.detail = detail

@@ -135,6 +135,11 @@ class NettingDay(Expectation):
         receivable, payable = self.gross()
         return receivable - payable
 
+    @property
+    def is_open(self) -> bool:
+        """Too much paid must go back, so that is open too."""
+        return bool(self.open_parts())
+
     def due_time(self) -> time | None:
         last = next((step for step in reversed(self.steps) if isinstance(step, RegistrarConfirmed)), None)
         net = self.expected()

@@ -37,7 +37,7 @@ SCREENING = {
     "same_account": "it pays an account to itself",
     "currency_mismatch": "the currencies do not fit the accounts",
     "value_date_passed": "the value or settle date had already passed",
-    "not_a_working_day": "the value or settle date is not a working day",
+    "not_a_working_day": "the day is not a working day",
     "unlisted_counterparty": "the counterparty, or this method with it, is not on the list",
     "unlisted_bank": "the bank is not on the approved list",
     "invalid_term": "it does not end after it starts",
@@ -49,6 +49,7 @@ SETTLEMENT = {
     "lack_of_cash": "the account does not cover the cash leg",
     "lack_of_securities": "the free holding does not cover the delivery",
     "awaiting_funding": "it waits for the cash that exchange clearing needs, which comes first",
+    "market_closed": "the fund has recorded this day as closed",
     "security_differs": "the two sides name different securities",
     "side_differs": "the confirmation is for the other side of a trade",
     "currency_differs": "the confirmation is in another currency",
@@ -73,7 +74,10 @@ CLOSING = {
 
 FLAGS = {
     "late": "it came after the cut-off, or with less than the agreed lead",
-    "possible_duplicate": "another instruction has the same payee, amount and value date",
+    "possible_duplicate": "another has the same payee, amount and value date, or the same clearing lines",
+    "netting_differs": "the amount is not what the registrar's netting lacks for its day",
+    "not_callable": "the deposit's contract does not provide for early withdrawal",
+    "still_replaces": "the revoked notice still ends the one before it on its date, so a new one is needed",
     "overdrawn": "it leaves the account below zero",
     "oversold": "it leaves the free holding below zero",
     "before_account_opened": "it is dated before the account was opened",

@@ -90,5 +90,6 @@ class Receipt(Expectation):
     def deadline(self, zone: tzinfo) -> datetime:
         return by_time(self.day, self.first.command.due_time, zone)
 
-    def references(self) -> tuple[str | None, ...]:
-        return self.id, self.first.command.ref
+    @property
+    def ref(self) -> str | None:
+        return self.first.command.ref

@@ -171,7 +171,7 @@ class RepoReceived(OrderReceived, abstract=True):
 
 
 class RepoBooked(RepoReceived):
-    pass
+    is_entry = True
 
 
 class RepoRejected(RepoReceived):

@@ -32,7 +32,9 @@ class ReverseEntry(Command, name="entry.reverse"):
         undone = any(event.undoes() == entry.seq for event in about)
         item = case.fund.item(Item, entry.subject)
         if undone or not entry.postings or entry.undoes() or (item and item.last.seq != entry.seq):
-            raise Refusal("wrong_status", subject=entry.subject)
+            last = item.last if item and item.last.postings and not item.last.undoes() else None
+            detail = f"the step of {entry.subject} that can be reversed is {last.command.id}" if last else None
+            raise Refusal("wrong_status", subject=entry.subject, detail=detail)
         status = "reversed"
         if item and item.last is not item.first:
             status = item.steps[-2].status or status

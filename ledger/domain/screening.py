@@ -17,8 +17,6 @@ from ledger.domain.times import at_time, local
 class OrderReceived(Event, abstract=True):
     """An order, with the facts that it was judged by."""
 
-    is_entry = True
-
     authorization: str | None
     currency: str | None
     decimals: int | None

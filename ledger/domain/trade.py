@@ -86,7 +86,7 @@ class MatchTrade(TradeStep, name="trade.match"):
         reasons = [
             f"{name}_differs"
             for name in ("security", "quantity", "amount", "settle_date")
-            if getattr(self, name) != getattr(order, name)
+            if getattr(self, name) != (getattr(order, name) or 0)
         ]
         if reasons:
             return case.record(TradeMismatched, "mismatched", reasons=reasons)
@@ -216,7 +216,7 @@ class TradeReceived(OrderReceived, abstract=True):
 
 
 class TradeBooked(TradeReceived):
-    pass
+    is_entry = True
 
 
 class TradeRejected(TradeReceived):

@@ -36,7 +36,7 @@ _AS_TEXT = "format the column as Text, then type or paste it again"
 
 def tidy(text: str) -> str:
     """Without padding, or the wrapping by which an export keeps a spreadsheet off a code."""
-    text = text.strip() if text.isascii() else _INVISIBLE.sub("", text).strip()
+    text = text.strip() if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1].strip()
     return text[1:] if text[:1] in ("'", "`") and text[1:2].isalnum() and text[-1] != text[0] else text

@@ -60,7 +60,7 @@ def text_grid(text: str, name: str, separator: str, most_rows: int | None = None
         try:
             for cells in reader:
                 if reader.line_num > start and sum(cell.count(separator) for cell in cells if "\n" in cell) >= max(
-                    len(cells), 3
+                    len(cells) - 1, 2
                 ):
                     raise csv.Error
                 yield start, list(cells)

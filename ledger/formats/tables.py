@@ -20,7 +20,10 @@ def read_delimited(text: str, name: str, hints: Hints, reconciling: bool) -> Con
         with suppress(MalformedInput):
             grid = text_grid(text[: 1 << 20], name, separator, 1 if hints.first_row else ROWS_SEARCHED)
             layout = find_layout(grid, hints, reconciling)
-            return len(layout.columns) if layout else 0, max((len(cells) for _, cells in grid.rows), default=0)
+            if layout is None or hints.first_row:
+                return 0, max((len(cells) for _, cells in grid.rows), default=0)
+            # Cells that end in a tab read almost as well split at the tabs, but then the commas are left over.
+            return len(layout.columns), -sum(mark in c.heading for c in layout.columns.values() for mark in SEPARATORS)
         return 0, text.count(separator, 0, 1 << 20) and ROWS_SEARCHED
 
     separator = max(SEPARATORS, key=merit)

@@ -27,7 +27,7 @@ def sheets(data: bytes, most_cells: int) -> list[tuple[str, list[list[object]]]]
             last_row, last_column = sheet.end or (0, 0)
             most_cells -= (last_row + 1) * (last_column + 1)
             if most_cells < 0:
-                return f"sheet {about.name} reaches row {last_row + 1:,}, column {last_column + 1}: over the limit of cells"
+                return f"sheet {about.name} reaches row {last_row + 1:,}, column {last_column + 1}, over the limit"
             found.append((about.name, list(map(list, sheet.to_python(skip_empty_area=False)))))
     return found
 

@@ -70,3 +70,10 @@ def test_an_entry_into_a_closed_day_is_a_restatement(books):
     agree_cash(books, "998", "-2")
     assert said(close(books, "03-03T09:00")) == "closed"
     assert books.pick("days", "status") == [("closed",)]
+
+
+def test_the_next_day_s_instruction_restates_nothing_and_a_statement_of_the_future_closes_nothing(books):
+    books.do("statement.cash", "09:00", account="custody", from_date="2026-03-02", date="2026-03-31", closing="1000")
+    assert said(close(books)) == "blocked cash_not_reconciled"
+    close(books, despite="No statement yet")
+    assert said(books.submit("I", "20:00", value_date="2026-03-03")) == "accepted"

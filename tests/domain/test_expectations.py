@@ -91,3 +91,37 @@ def test_a_credit_finds_its_receipt_by_reference_or_by_amount_when_near_its_day(
 def test_a_credit_for_nothing_known_is_still_recorded(books):
     assert said(books.credit("5", "10:00", settles="E-404")) == "posted +unmatched_receipt"
     assert books.balance() == "1005.00"
+
+
+def test_a_net_payable_that_is_paid_a_day_early_is_not_asked_for_again(books):
+    confirm(books, redemptions="300")
+    books.submit("I", "12:00", kind="redemption", amount="300", value_date="2026-03-03")
+    assert books.pick("forecast", "closing", as_of="12:00")[-1] == ("700.00",)
+    books.execute("I", "03-03T10:00")
+    assert books.view("today", as_of="03-04") == []
+
+
+def test_paying_the_registrar_too_much_is_flagged_and_stays_open(books):
+    confirm(books, redemptions="30")
+    assert (
+        said(books.submit("I", "12:00", kind="redemption", amount="300", value_date="2026-03-04"))
+        == "accepted +netting_differs"
+    )
+    books.execute("I", "03-04T10:00")
+    assert books.pick("today", "status amount", as_of="03-04") == [("over", "270.00")]
+    assert "unsettled_items" in books.do("day.close", "03-04T18:00", date="2026-03-04").reasons
+    books.credit("270", "03-05T10:00")
+    assert books.view("netting", open=True) == []
+
+
+def test_a_wrong_match_is_mended_and_money_out_settles_no_receipt(books):
+    expect(books, "E1", ref="CPN")
+    expect(books, "E2")
+    expect(books, "E3", "70.00")
+    books.credit("50.00", "03-03T10:00", id="C", ref="OTHER")
+    assert books.pick("receipts", "received") == [("0.00",), ("50.00",), ("0.00",)]
+    books.do("entry.match", "03-05T10:00", entry="C", settles="E3")
+    assert books.pick("receipts", "received", open=True) == [("0.00",), ("0.00",), ("50.00",)]
+    books.submit("I")
+    books.execute("I", id="X")
+    assert said(books.do("entry.match", "03-05T10:00", entry="X", settles="E1")) == "refused wrong_status"

@@ -184,7 +184,7 @@ def test_a_deposit_s_proceeds_go_only_to_the_custody_account(books):
     assert withdraw(account="dvp") == "refused wrong_account_kind"
     assert withdraw(principal="900.01") == "refused invalid_amount"
     assert withdraw(seal="S9") == "refused seal_mismatch"
-    assert withdraw(interest="0.05") == "placed"
+    assert withdraw(interest="0.05") == "placed +not_callable"
     assert said(books.do("deposit.mature", "06-01T10:00", deposit="D")) == "refused before_value_date"
     assert said(books.do("deposit.mature", "06-02T10:00", deposit="D")) == "repaid"
     # 720 × 2% × 92 days ÷ 360 = 3.68
@@ -236,3 +236,32 @@ def test_a_change_of_notice_without_the_agreed_warning_is_flagged(ledger):
     books = Books(ledger, "holding-period-bond")
     books.do("authorization.issue", "09:00", id="N2", seal="S2", signers=[{"name": "丙"}])
     assert said(books.do("authorization.confirm", "10:00", authorization="N2")) == "confirmed +short_warning"
+
+
+def test_a_deposit_placed_late_earns_from_the_day_it_was_placed(books):
+    books.do("deposit.book", "09:00", id="D", **DEPOSIT)
+    books.do("deposit.place", "05-13T10:00", deposit="D")
+    # 900 × 2% × 20 days ÷ 360 = 1.00
+    assert books.pick("cash", "due_in") == [("901.00",)]
+
+
+def test_the_same_clearing_notice_under_another_id_is_flagged(books):
+    assert [books.clearing(name, "03-02", "buy A 1 5.00").flags for name in "KL"] == [(), ("possible_duplicate",)]
+
+
+def test_no_date_is_so_far_off_that_counting_from_it_fails(books):
+    far = books.do("clearing.notice", "09:00", trade_date="9900-12-31", account="custody", lines=[])
+    assert said(far) == "pending +calendar_provisional"
+    assert books.view("forecast", as_of="9900-12-31", days=400)
+
+
+def test_a_free_delivery_moves_no_cash_and_takes_a_signer_with_no_limit(books):
+    free = {"method": "free", "side": "sell", "amount": None, "account": None}
+    books.hold("260001", "300")
+    books.book("T", **free)
+    books.do("trade.match", "11:00", trade="T", security="260001", quantity="300", amount="0", settle_date="2026-03-03")
+    assert books.run("03-03T10:00") == ["T settled"]
+    assert (books.balance(), books.view("holdings")) == ("1000.00", [])
+    books.do("authorization.issue", "12:00", id="N2", seal="S1", signers=[{"name": "甲", "limits": {"CNY": "9" * 18}}])
+    books.do("authorization.confirm", "12:00", authorization="N2")
+    assert said(books.book("T2", "13:00", **free)) == "rejected over_limit"

@@ -1,19 +1,7 @@
 import pytest
 
 from tests.books import Books
-
-STATEMENT = """\
-:20:MADE-UP
-:25:EXMPCNSH/6200-0001
-:28C:1/1
-:60F:C260227CNY1000,
-:61:2603020302C250,00NTRFB77//BANK1
-:86:申购款
-second line
-:61:260302D5,5NCHGNONREF//BANK2
-:62F:C260302CNY1244,50
--
-"""
+from tests.formats.files import MT940 as STATEMENT
 
 
 @pytest.fixture
@@ -86,7 +74,7 @@ def test_an_entry_s_sign_date_and_reference(inspect, line, day, amount, ref):
         ("260302D", "261302D", "line 8, field :61:: 261302 is not a date"),
         ("CNY1244", "USD1244", "line 9, field :62F:: the balance is in USD"),
         (":62F:C260302CNY1244,50\n", "", "line 1: the statement has no closing balance"),
-        (STATEMENT, "Dear manager", "bank.sta"),
+        (STATEMENT, "Dear manager", "bank.sta: the format is not one that is known"),
     ],
 )
 def test_a_fault_is_named_with_its_line(inspect, old, new, message):

@@ -51,6 +51,7 @@ def trades(books):
     books.settle("T1", "03-04T10:00")
     books.book("T2", quantity="0")
     books.book("T3")
+    books.do("trade.advise", "10:30", trade="T3", advice="MTCH//NMAT")
     books.do("trade.cancel", "11:00", trade="T3", **SIGNED)
     books.matched("T4", method="pay_after_delivery")
     books.do("trade.leg", "03-03T10:00", trade="T4", leg="securities")

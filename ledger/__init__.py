@@ -7,6 +7,7 @@ from ledger.errors import LedgerError, MalformedInput, NotFound, StorageError
 
 if TYPE_CHECKING:
     from ledger.api import Ledger
+    from ledger.auditing import verify_file
     from ledger.domain.decision import Result
     from ledger.importing import inspect_file
     from ledger.intake import load_terms
@@ -24,6 +25,7 @@ __all__ = [
     "Verdict",
     "inspect_file",
     "load_terms",
+    "verify_file",
 ]
 
 _HOMES = {
@@ -33,6 +35,7 @@ _HOMES = {
     "Verdict": "ledger.journal.verify",
     "inspect_file": "ledger.importing",
     "load_terms": "ledger.intake",
+    "verify_file": "ledger.auditing",
 }
 
 

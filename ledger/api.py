@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
+from ledger.errors import Damaged
 from ledger.journal.bulk import collector_paused
 from ledger.journal.database import Database, OnProgress
+from ledger.journal.reading import Point
 
 # Posting loads its modules when it is used, so that a view starts quickly.
 if TYPE_CHECKING:
@@ -86,9 +88,69 @@ class Ledger:
         funds = self._database.funds() if fund is None else [fund]
         return [step for name in funds for step in run(self._database, name, at, by, dry_run)]
 
-    def verify(self, *, progress: OnProgress | None = None) -> list[Verdict]:
-        """Check each journal's chain, numbering and postings."""
-        return self._database.verify(progress)
+    def verify(
+        self,
+        *,
+        deep: bool = False,
+        checkpoint: str | os.PathLike[str] | None = None,
+        trust: Sequence[str | os.PathLike[str]] = (),
+        progress: OnProgress | None = None,
+    ) -> list[Verdict]:
+        """Check each journal's chain, numbering and postings.
+
+        With `deep`, also that all that is derived equals a fresh replay. With `checkpoint`, also that its
+        fund's journal extends it, and that each public key in `trust` signed it.
+        """
+        from ledger.auditing import verify_database
+
+        return verify_database(self._database, deep, checkpoint, trust, progress)
+
+    def checkpoint(self, fund: str, key: str | os.PathLike[str], *, seq: int | None = None) -> bytes:
+        """A checkpoint file of the journal, up to `seq` or its end, signed with the private key in a file."""
+        from ledger.auditing import checkpoint_of
+        from ledger.proofs.keys import private_key
+
+        signer = private_key(key)
+        with self._database.store.reading() as session:
+            return checkpoint_of(session, fund, seq)[0].signed(signer).to_bytes()
+
+    def export(self, fund: str, *, seq: int | None = None) -> Iterator[bytes]:
+        """The journal's lines, up to `seq` or its end, exactly as they are stored."""
+        from ledger.auditing import exported
+
+        return exported(self._database, fund, seq)
+
+    def restore(self, file: str | os.PathLike[str], *, progress: OnProgress | None = None) -> int:
+        """Verify an export and load it unchanged. Returns how many of its events were new here."""
+        from ledger.auditing import verify_export
+        from ledger.journal.export import open_export
+
+        with open_export(file) as export:
+            verdict = verify_export(export, None, ())
+            if not verdict.whole:
+                raise Damaged(f"{export.name}: fund {verdict.fund}, seq {verdict.bad_seq}: {verdict.problem}")
+            return self._database.restore(export, verdict.events, progress)
+
+    def backup(self, file: str | os.PathLike[str]) -> None:
+        """Copy a SQLite ledger to a new file, consistently, while others write to it."""
+        self._database.back_up(file)
+
+    def what_if(
+        self,
+        fund: str,
+        *,
+        drop: Sequence[str] = (),
+        move: Mapping[str, str | date] | None = None,
+        add: Iterable[Mapping[str, Any]] = (),
+        terms: str | Mapping[str, Any] | None = None,
+        **point: Unpack[Point],
+    ) -> list[dict[str, Any]]:
+        """Decide the recorded commands again with a change, and list what would differ. It writes nothing."""
+        from ledger.hypothetical import what_if
+
+        placed = [(f"added command {number}", given) for number, given in enumerate(add, 1)]
+        with collector_paused(), self._database.read(fund, point) as reading:
+            return [difference._asdict() for difference in what_if(reading, drop, move or {}, placed, terms)]
 
     def rebuild(self, *, progress: OnProgress | None = None) -> dict[str, int]:
         """Drop all that is derived, replay the journals, and return each one's number of events."""

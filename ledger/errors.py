@@ -39,5 +39,9 @@ class StorageError(LedgerError):
     """The database cannot be read or written."""
 
 
+class Damaged(StorageError):
+    """A journal, or the file that holds it, is not whole."""
+
+
 def malformed(place: str, message: str, field: str = "") -> MalformedInput:
     return MalformedInput([Problem(place, field, message)])

@@ -7,6 +7,7 @@ from functools import cache
 
 from ledger.domain.case import Setting
 from ledger.domain.decision import Result
+from ledger.domain.holiday_source import published_year
 from ledger.domain.messages import Command
 from ledger.journal.database import Database
 from ledger.journal.spool import batches
@@ -22,7 +23,7 @@ def login_name() -> str:
 
 
 def setting() -> Setting:
-    return Setting(datetime.now(UTC), login_name(), PROFILES)
+    return Setting(datetime.now(UTC), login_name(), PROFILES, published_year)
 
 
 def post_batches(database: Database, commands: Iterable[Command]) -> Iterator[list[Result]]:

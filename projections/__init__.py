@@ -16,7 +16,11 @@ if TYPE_CHECKING:
     from projections.clearing import clearing_notices as clearing_notices
     from projections.days import day_closes as day_closes
     from projections.deposits import deposit_status as deposit_status
+    from projections.diff import differences as differences
+    from projections.disputes import dispute_status as dispute_status
     from projections.dvp import dvp_status as dvp_status
+    from projections.evidence import evidence_archive as evidence_archive
+    from projections.explain import explanation as explanation
     from projections.forecast import cash_forecast as cash_forecast
     from projections.funds import fund_list as fund_list
     from projections.holdings import holding_positions as holding_positions
@@ -27,6 +31,7 @@ if TYPE_CHECKING:
     from projections.movements import account_movements as account_movements
     from projections.netting import registrar_netting as registrar_netting
     from projections.receipts import expected_receipts as expected_receipts
+    from projections.report import period_report as period_report
     from projections.repos import repo_status as repo_status
     from projections.restatements import restated_entries as restated_entries
     from projections.terms import terms_in_force as terms_in_force
@@ -54,12 +59,17 @@ _VIEWS = {
     "restatements": "restated_entries",
     "breaks": "reconciliation_breaks",
     "audit": "audit_trail",
+    "disputes": "dispute_status",
+    "diff": "differences",
+    "report": "period_report",
     "terms": "terms_in_force",
     "calendar": "calendar_exceptions",
 }
 
 # Each public function's module.
 _HOMES = {function: module for module, function in _VIEWS.items()} | {
+    "explanation": "explain",
+    "evidence_archive": "evidence",
     "account_statement": "messages",
     "trade_status_advice": "messages",
 }

@@ -10,6 +10,7 @@ from ledger.domain.agenda import WARNINGS, Step, agenda, flows
 from ledger.domain.authorization import Notice
 from ledger.domain.breaks import Reconciliation
 from ledger.domain.clearing import Clearing
+from ledger.domain.dispute import Dispute
 from ledger.domain.expectation import Expectation
 from ledger.domain.fund import flag_tag
 from ledger.domain.lists import ApprovedList
@@ -189,4 +190,17 @@ def breaks(reading: Reading, through: date) -> Iterator[Task]:
                 )
 
 
-SOURCES: list[Callable[[Reading, date], Iterator[Task]]] = [settlements, shortfalls, reserve_minimums, notices, breaks]
+def disputes(reading: Reading, through: date) -> Iterator[Task]:
+    for dispute in reading.open(Dispute):
+        claim = dispute.first.command
+        yield Task(None, "dispute", dispute.id, "open", f"Answer it: {claim.claim}", "dispute.close", claim.amount)
+
+
+SOURCES: list[Callable[[Reading, date], Iterator[Task]]] = [
+    settlements,
+    shortfalls,
+    reserve_minimums,
+    notices,
+    breaks,
+    disputes,
+]

@@ -54,3 +54,12 @@ def custody(tmp_path, monkeypatch, capsys):
         return Run(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def no_english(monkeypatch):
+    """Fails the test if anything was said in Chinese that zh.toml lacks."""
+    lacking = set()
+    monkeypatch.setattr("ledger.formats.language.untranslated", lambda phrase: lacking.add(phrase) or phrase)
+    yield
+    assert not lacking, "\n".join(sorted(lacking))

@@ -9,7 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from ledger.domain.catalog import EVENTS
 from ledger.domain.reasons import MEANINGS
+from ledger.formats.language import Language
+from projections.findings import WORDS
 from tests import reference
 
 ROOT = Path(__file__).parent.parent
@@ -61,3 +64,10 @@ def test_every_code_that_a_decision_gives_is_explained():
     given = set(re.findall(r'(?:Refusal\(|(?:reasons|flags)(?:=\[| = \[|\.append\())"(\w+)"', source))
     assert len(given) > 20
     assert given - MEANINGS.keys() == set()
+
+
+def test_every_code_event_and_finding_has_its_chinese(no_english):
+    say = Language("zh")
+    said = [*map(say.code_meaning, MEANINGS), *map(say.event, EVENTS), *map(say, WORDS.values())]
+    assert not any(text.isascii() for text in said)
+    assert [say(words).count("{}") for words in WORDS.values()] == [1] * len(WORDS)

@@ -208,6 +208,8 @@ def test_a_rebuild_equals_the_live_views(seed):
     with played(seed) as (books, history):
         at_points = [{}, *points(books, history)]
         live = answers(books, at_points)
+        assert [verdict.problem for verdict in books.ledger.verify(deep=True)] == [None]
+        assert books.ledger.what_if("F") == []
         books.ledger.rebuild()
         assert answers(books, at_points) == live
 

@@ -52,10 +52,11 @@ MONDAY: list[Step] = [
         ),
     ),
     (
-        "I-2 asks for redemptions of 6,400,000.00 (陆佰肆拾万元整)",
+        "I-2 asks for redemptions of 6,400,000.00 (陆佰肆拾万元整) by 15:00",
         _payment(
             "I-2", "03-02T10:00", kind="redemption", purpose="赎回款", amount="6400000.00",
             amount_words="人民币陆佰肆拾万元整", payee_name="示例清算账户", payee_account="000123",
+            due_time="15:00",
         ),
     ),
     ("The custodian tries to pay I-2", _command("instruction.execute", "X-1", "03-02T10:15", instruction="I-2")),
@@ -94,9 +95,17 @@ CORRECTION: list[Step] = [
     ),
 ]
 
+DISPUTE: list[Step] = [
+    (
+        "The manager says that the custodian paid I-2 late",
+        _command("dispute.open", "Q-1", "03-05T09:00", about="I-2", raised_by="manager", claim="It was due at 15:00"),
+    )
+]
+
 NEXT = [
     f"cash {FUND} --as-of 2026-03-02T14:55",
     f"movements {FUND} custody",
-    f"audit {FUND} --id I-2",
-    f"dvp {FUND} --as-of 2026-03-03T11:00",
+    f"explain {FUND} I-2",
+    f"what-if {FUND} --move C-2=2026-03-02T09:00",
+    f"diff {FUND} --as-of 2026-03-03 --from-seq 17",
 ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import TYPE_CHECKING
 
@@ -64,24 +64,26 @@ class Calendars(Register):
 class Almanac:
     """Answers questions about days, and notes which years the journal did not yet hold.
 
-    A year in the journal outranks the installed package. Only a decision (`deciding`) replaces a
-    provisional year with a published one, so that a view depends on the journal alone.
+    A year in the journal outranks the installed package. Only a decision, which names its `source`,
+    replaces a provisional year with a published one, so that a view depends on the journal alone.
     """
 
-    __slots__ = ("_as_of", "_calendars", "_deciding", "new_years", "provisional")
+    __slots__ = ("_as_of", "_calendars", "_source", "new_years", "provisional")
 
-    def __init__(self, calendars: Calendars, *, deciding: bool, as_of: datetime | None = None) -> None:
+    def __init__(
+        self, calendars: Calendars, source: Callable[[str, int], CalendarYear] | None, as_of: datetime | None = None
+    ) -> None:
         self._calendars = calendars
-        self._deciding = deciding
+        self._source = source
         self._as_of = as_of
         self.new_years: dict[tuple[str, int], CalendarYear] = {}
         self.provisional = False
 
     def year(self, calendar: str, number: int) -> CalendarYear:
         held = self._calendars.years.get((calendar, number))
-        if held is not None and not (held.provisional and self._deciding):
+        if held is not None and not (held.provisional and self._source):
             return held
-        published = published_year(calendar, number)
+        published = (self._source or published_year)(calendar, number)
         if held is not None and published.provisional:
             return held
         self.new_years[calendar, number] = published

@@ -1,12 +1,12 @@
 """One command being decided: what it may consult, and the guards that most commands share."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date, datetime, timedelta, tzinfo
 from typing import Any, NamedTuple
 
 from ledger.domain.calendar import Almanac
 from ledger.domain.fund import AnyItem, Fund
-from ledger.domain.messages import CLOSED_TAG, EVENT_VERSION, Command, Event, Refusal
+from ledger.domain.messages import CLOSED_TAG, EVENT_VERSION, CalendarYear, Command, Event, Refusal
 from ledger.domain.postings import Postings
 from ledger.domain.terms import Period, Terms
 
@@ -17,6 +17,7 @@ class Setting(NamedTuple):
     now: datetime
     user: str
     profiles: Mapping[str, Terms]
+    published_year: Callable[[str, int], CalendarYear]
 
 
 class Case:

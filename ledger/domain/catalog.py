@@ -11,6 +11,7 @@ from ledger.domain import (  # noqa: F401
     clearing,
     closing,
     deposit,
+    dispute,
     entry,
     expectation,
     instruction,

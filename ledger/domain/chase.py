@@ -2,10 +2,24 @@
 
 from pydantic import Field
 
+from ledger.domain.breaks import Reconciliation
 from ledger.domain.case import Case
 from ledger.domain.fields import Code, Text
 from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event, Refusal
+
+
+def check_known(case: Case, subject: str) -> None:
+    """Refuse unless it is a command's id, a break's, or a day of netting as `today` names it."""
+    statement_id, is_part, number = subject.partition("/")
+    statement = case.fund.item(Reconciliation, statement_id) if is_part else None
+    found = (
+        (statement and statement.has_break(number)) or case.fund.item(Item, f"/{subject}")
+        if is_part
+        else case.fund.event(subject)
+    )
+    if not found:
+        raise Refusal("unknown_subject")
 
 
 class RecordChase(Command, name="chase.record"):
@@ -22,8 +36,7 @@ class RecordChase(Command, name="chase.record"):
     note: Text = Field(description="What was said.")
 
     def decide(self, case: Case) -> Event:
-        if not (case.fund.event(self.about.partition("/")[0]) or case.fund.item(Item, f"/{self.about}")):
-            raise Refusal("unknown_subject")
+        check_known(case, self.about)
         return case.record(PartyChased, "chased")
 
 

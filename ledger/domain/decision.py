@@ -74,7 +74,7 @@ class Desk:
         at = local(command.at, zone) if command.at else self._recorded_at
         if opening:
             terms = self._charter.in_force(at).terms
-        almanac = Almanac(self._calendars, deciding=True)
+        almanac = Almanac(self._calendars, self._setting.published_year)
         case = Case(self._fund, command, self._setting, terms, almanac, zone, at, self._recorded_at)
         try:
             if command.at and at > self._latest:

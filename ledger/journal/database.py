@@ -5,20 +5,24 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import RLock
 from typing import TYPE_CHECKING
 
-from ledger.errors import StorageError
+from ledger.errors import LedgerError, StorageError
 from ledger.journal.bulk import collector_paused
 from ledger.journal.reading import Point, Reading, readings
 from ledger.journal.sqlite import SQLiteStore
-from ledger.journal.store import Session, Store, funds_in, head
+from ledger.journal.store import INDEX_VERSION, Session, Store, funds_in, head, set_setting, stored_lines
 
 # Posting and checking load their modules when they are used, so that a view starts quickly.
 if TYPE_CHECKING:
     from ledger.domain.case import Setting
     from ledger.domain.decision import Result
     from ledger.domain.messages import Command
+    from ledger.journal.export import Export
     from ledger.journal.verify import Verdict
     from ledger.journal.writer import Journal, Writer
 
@@ -69,23 +73,53 @@ class Database:
         with self.session() as session:
             yield Reading(session, fund, point)
 
-    def verify(self, progress: OnProgress | None) -> list[Verdict]:
+    def verify(self, deep: bool, progress: OnProgress | None) -> list[Verdict]:
+        from ledger.journal.replay import stale_index
         from ledger.journal.verify import verify_fund
 
-        with self.store.reading() as session:
-            advance = _counter(session, progress)
-            funds = {*funds_in(session), *(funds_in(session, "tags", "fund") if self._indexed else ())}
-            return [verify_fund(session, fund, self._indexed, advance) for fund in sorted(funds)]
+        verdicts = []
+        with self.session() if deep else self.store.reading() as session:
+            advance = _counter(session, progress, 2 if deep else 1)
+            for fund in sorted({*funds_in(session), *(funds_in(session, "tags", "fund") if self._indexed else ())}):
+                verdict = verify_fund(session, fund, self._indexed, advance)
+                if deep and verdict.whole and (stale := stale_index(session, fund, advance)):
+                    verdict = replace(verdict, bad_seq=stale[0], problem=stale[1])
+                verdicts.append(verdict)
+        return verdicts
 
     def rebuild(self, progress: OnProgress | None) -> dict[str, int]:
-        from ledger.journal.rebuild import rebuild
+        """It is one transaction: readers see the old tables until the new are whole, and a crash keeps them."""
+        from ledger.journal.indexer import Indexer
+        from ledger.journal.replay import replay
 
-        with self.store.reading() as session:
+        with self._lock, collector_paused(), self.store.writing(None) as session:
             advance = _counter(session, progress)
-        with self._lock, collector_paused():
-            lengths = rebuild(self.store, advance)
-            self._writer, self._indexed = None, True
+            self.store.recreate_indexes(session)
+            lengths = {
+                fund: replay(Indexer(session, fund, 0, None), stored_lines(session, fund), advance)
+                for fund in funds_in(session)
+            }
+            set_setting(session, "index_version", INDEX_VERSION)
+        self._writer, self._indexed = None, True
         return lengths
+
+    def restore(self, export: Export, length: int, progress: OnProgress | None) -> int:
+        """Load a checked export in one transaction, and return how many events were new."""
+        from ledger.journal.replay import restore
+
+        self._need_indexes()
+        with self._lock, collector_paused(), self.store.writing([export.fund]) as session:
+            held = (head(session, export.fund) or (0,))[0]
+            return max(0, restore(session, export.fund, export.lines(), held, _advancer(progress, length)) - held)
+
+    def back_up(self, target: str | os.PathLike[str]) -> None:
+        """The copy takes its name only once it is whole."""
+        path = Path(target)
+        if path.exists() or not path.absolute().parent.is_dir():
+            raise LedgerError(f"{path} must be a new file in a folder that exists: a backup overwrites nothing")
+        with TemporaryDirectory(dir=path.absolute().parent, prefix=".backup-") as folder:
+            self.store.back_up(Path(folder, path.name))
+            Path(folder, path.name).rename(path)
 
     def _need_indexes(self) -> None:
         if self._indexed:
@@ -98,8 +132,12 @@ class Database:
         self.rebuild(None)
 
 
-def _counter(session: Session, progress: OnProgress | None) -> Callable[[int], None]:
+def _counter(session: Session, progress: OnProgress | None, passes: int = 1) -> Callable[[int], None]:
     total = sum((head(session, fund) or (0,))[0] for fund in funds_in(session)) if progress else 0
+    return _advancer(progress, passes * total)
+
+
+def _advancer(progress: OnProgress | None, total: int) -> Callable[[int], None]:
     done = 0
 
     def advance(count: int) -> None:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 import orjson
@@ -14,6 +14,7 @@ from ledger.journal.chain import MAPPER
 from ledger.journal.snapshots import Book
 from ledger.journal.store import Session, as_bytes, marks
 
+DAY_TAG = "/on/"
 _PER_QUERY = 500
 _TAGGED = (
     "SELECT t.tag, t.seq, e.topic, e.state FROM tags t CROSS JOIN events e"
@@ -82,6 +83,20 @@ class IndexedHistory:
         statement = "SELECT at FROM changes WHERE fund = ? AND book = ? ORDER BY at DESC LIMIT 1"
         found = self.session.rows(statement, (self.fund, book))
         return int(found[0][0]) if found else 0
+
+    def dated(self, first: date, last: date) -> Iterator[Event]:
+        """In order, the events dated on these days. Only the first of each run of one day's events is tagged."""
+        read_to = 0
+        for start in self.seqs_between(f"{DAY_TAG}{first}", f"{DAY_TAG}{last}~"):
+            size = 4
+            while read_to < start <= self.seq:
+                for event in self.events(range(start, min(start + size, self.seq + 1))):
+                    read_to = event.seq
+                    if not first <= event.at.date() <= last:
+                        break
+                    yield event
+                else:
+                    start, size = start + size, min(4 * size, _PER_QUERY)
 
     def seq_known_at(self, moment: datetime) -> int:
         """The last event recorded by a moment. `recorded_at` never runs backwards, so we can bisect."""

@@ -6,7 +6,7 @@ from ledger.domain.history import Change, Footprint, Totals
 from ledger.domain.messages import Event
 from ledger.domain.times import ticks
 from ledger.journal.chain import MAPPER, hash_of
-from ledger.journal.history import IndexedHistory
+from ledger.journal.history import DAY_TAG, IndexedHistory
 from ledger.journal.snapshots import INTERVAL, Book, encode
 from ledger.journal.store import Session, marks
 
@@ -16,9 +16,14 @@ _PER_QUERY = 500
 class Indexer(IndexedHistory):
     """A history that grows. It gathers rows for one bulk insert, and answers for them meanwhile."""
 
-    def __init__(self, session: Session, fund: str, seq: int, last_hash: bytes | None) -> None:
-        """With `last_hash` it also stores the events. Without, it is replaying those that are stored."""
+    def __init__(
+        self, session: Session, fund: str, seq: int, last_hash: bytes | None, events_in: Session | None = None
+    ) -> None:
+        """With `last_hash` it also stores the events. Without, it is replaying those that are stored, here or
+        in `events_in`."""
         super().__init__(session, fund, seq)
+        self._events_in = events_in
+        self._day = next(super().events([seq])).at.date() if seq else None
         self.hash = last_hash
         self._written = seq
         self._events: list[Event] = []
@@ -32,6 +37,9 @@ class Indexer(IndexedHistory):
         tags, changes = footprint
         self.seq = event.seq
         self._events.append(event)
+        if (day := event.at.date()) != self._day:
+            self._day = day
+            tags.add(f"{DAY_TAG}{day}")
         for tag in tags:
             self._by_tag.setdefault(tag, []).append(event)
         for book, amounts in changes.items():
@@ -73,11 +81,20 @@ class Indexer(IndexedHistory):
 
     def tagged(self, tags: Iterable[str]) -> dict[str, list[Event]]:
         wanted = tuple(tags)
-        found = {} if self._unused.issuperset(wanted) else super().tagged(wanted)
+        found = {} if self._unused.issuperset(wanted) else self._stored(wanted)
         for tag in wanted:
             if tag in self._by_tag:
                 found[tag] = found.get(tag, []) + self._by_tag[tag]
         return found
+
+    def _stored(self, tags: Sequence[str]) -> dict[str, list[Event]]:
+        if self._events_in is None:
+            return super().tagged(tags)
+        source = IndexedHistory(self._events_in, self.fund, self.seq)
+        query = "SELECT seq FROM tags WHERE fund = ? AND tag = ? ORDER BY seq"
+        return {
+            tag: list(source.events([seq for (seq,) in self.session.rows(query, (self.fund, tag))])) for tag in tags
+        }
 
     def newest(self, tag: str) -> Iterator[Event]:
         written = self._written

@@ -68,7 +68,7 @@ class Reading(Fund):
         return charter.in_force(min(at, self.as_of or at)).terms if charter.opening else self.opening.terms
 
     def almanac(self) -> Almanac:
-        return Almanac(self.register(Calendars), deciding=False, as_of=self.as_of)
+        return Almanac(self.register(Calendars), None, self.as_of)
 
 
 def moment(field: str, value: str | date | None, zone: tzinfo) -> datetime | None:

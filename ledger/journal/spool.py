@@ -3,17 +3,19 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from tempfile import TemporaryFile
-from typing import IO, Self
+from typing import IO, Self, TypeVar
 
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.messages import Command
+
+Each = TypeVar("Each")
 
 # One transaction's worth: large enough to share the cost of a commit, and short enough (a third of a
 # second) that another writer does not wait long.
 BATCH = 5000
 
 
-def batches(commands: Iterable[Command]) -> Iterator[list[Command]]:
+def batches(commands: Iterable[Each]) -> Iterator[list[Each]]:
     remaining = iter(commands)
     while batch := list(islice(remaining, BATCH)):
         yield batch

@@ -4,7 +4,7 @@ import os
 import sqlite3
 import time
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from decimal import localcontext
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from eventsourcing.sqlite import (
 )
 
 from ledger.domain.money import EXACT
-from ledger.errors import NotFound, StorageError
+from ledger.errors import Damaged, NotFound, StorageError
 from ledger.journal.store import DERIVED_TABLES, FORMAT_VERSION, INDEX_VERSION, Session, Store, marks, set_setting
 
 LOCK_WAIT_SECONDS = 60
@@ -101,6 +101,7 @@ class _Session:
         self._cursor = cursor
         self._execute = cursor.sqlite_cursor.execute
         self._recorders = recorders
+        self.connection = cursor.sqlite_cursor.connection
 
     def rows(self, statement: str, parameters: Sequence[Any] = ()) -> list[Any]:
         return self._execute(statement, parameters).fetchall()
@@ -111,6 +112,19 @@ class _Session:
 
     def record(self, table: str, events: Sequence[StoredEvent]) -> None:
         self._recorders[table].insert_within(self._cursor, events)
+
+
+@contextmanager
+def scratch() -> Iterator[Session]:
+    """An empty database that lives in memory, spills to an unnamed file if it must, and leaves nothing."""
+    datastore = SQLiteDatastore("")
+    recorders = {table: _Recorder(datastore, table) for table in ("events", "snapshots")}
+    with closing(sqlite3.connect("", isolation_level=None)) as connection, localcontext(EXACT):
+        session = _Session(SQLiteCursor(connection.cursor()), recorders)
+        tables = (statement for recorder in recorders.values() for statement in recorder.create_table_statements)
+        for statement in ("PRAGMA journal_mode = OFF", "PRAGMA cache_size = -32000", *_INDEXES, *tables, "BEGIN"):
+            session.rows(statement)
+        yield session
 
 
 class SQLiteStore(Store):
@@ -164,7 +178,7 @@ class SQLiteStore(Store):
                     time.sleep(0.05)
 
     @contextmanager
-    def _transaction(self, begin: str | None, *, commit: bool) -> Iterator[Session]:
+    def _transaction(self, begin: str | None, *, commit: bool) -> Iterator[_Session]:
         try:
             with self._datastore.get_connection(commit=begin != "BEGIN") as connection, localcontext(EXACT):
                 cursor = connection.cursor()
@@ -179,7 +193,8 @@ class SQLiteStore(Store):
                     cursor.sqlite_cursor.close()
         except (sqlite3.Error, PersistenceError) as error:
             code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
-            raise StorageError(f"{self.name}: {_CAUSES.get(code) or str(error) or 'it is closed'}") from error
+            kind = Damaged if code == "SQLITE_CORRUPT" else StorageError
+            raise kind(f"{self.name}: {_CAUSES.get(code) or str(error) or 'it is closed'}") from error
 
     def reading(self) -> AbstractContextManager[Session]:
         return self._transaction("BEGIN", commit=False)
@@ -196,6 +211,12 @@ class SQLiteStore(Store):
             session.rows(f"DROP TABLE IF EXISTS {table}")
         for statement in (*_INDEXES, *self._recorders["snapshots"].create_table_statements):
             session.rows(statement)
+
+    def back_up(self, target: Path) -> None:
+        with self._transaction("BEGIN", commit=False) as session, closing(sqlite3.connect(target)) as copy:
+            # Reading first fixes the state that is copied, so that writers do not make it start again.
+            self.tables(session)
+            session.connection.backup(copy)
 
     def close(self) -> None:
         self._datastore.close()

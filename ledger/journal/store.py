@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import Any, Protocol
 
 from eventsourcing.persistence import StoredEvent
@@ -16,6 +17,9 @@ INDEX_VERSION = 1
 
 DERIVED_TABLES = ("tags", "changes", "snapshots")
 PAGE = 1000
+
+# An event as it is stored: its number, its topic and its line.
+Line = tuple[int, str, bytes]
 
 
 class Session(Protocol):
@@ -48,6 +52,10 @@ class Store(ABC):
     @abstractmethod
     def recreate_indexes(self, session: Session) -> None:
         """Drop the derived tables and make them again, empty."""
+
+    @abstractmethod
+    def back_up(self, target: Path) -> None:
+        """Copy one consistent state to a new file."""
 
     @abstractmethod
     def close(self) -> None: ...
@@ -96,13 +104,13 @@ def head(session: Session, fund: str) -> tuple[int, bytes] | None:
     return (found[0][0], as_bytes(found[0][1])) if found else None
 
 
-def stored_lines(session: Session, fund: str, after: int = 0) -> Iterator[tuple[int, str, bytes]]:
-    """The number, topic and line of each of a fund's events, read a page at a time."""
+def stored_lines(session: Session, fund: str, after: int = 0, last: int = 1 << 62) -> Iterator[Line]:
+    """A fund's events, read a page at a time."""
     statement = (
         "SELECT originator_version, topic, state FROM events WHERE originator_id = ?"
-        f" AND originator_version > ? ORDER BY originator_version LIMIT {PAGE}"
+        f" AND originator_version > ? AND originator_version <= ? ORDER BY originator_version LIMIT {PAGE}"
     )
-    while page := session.rows(statement, (fund, after)):
+    while page := session.rows(statement, (fund, after, last)):
         for after, topic, state in page:
             yield after, topic, as_bytes(state)
 

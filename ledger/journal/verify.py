@@ -9,7 +9,7 @@ import orjson
 from ledger.domain.postings import is_balanced
 from ledger.domain.times import EPOCH
 from ledger.journal.chain import GENESIS, hash_of, is_intact, previous_of
-from ledger.journal.store import PAGE, Session, stored_lines
+from ledger.journal.store import PAGE, Line, Session, stored_lines
 
 Progress = Callable[[int], None]
 
@@ -23,6 +23,8 @@ class Verdict:
     hash: str
     bad_seq: int | None = None
     problem: str | None = None
+    # The size of the signed checkpoint that it was found to extend.
+    checkpoint: int | None = None
 
     @property
     def whole(self) -> bool:
@@ -67,7 +69,7 @@ class Chain:
         return Verdict(self.fund, self.seq, self.hash.decode(), self.seq + 1 if problem else None, problem)
 
 
-def verify_lines(fund: str, lines: Iterable[tuple[int, str, bytes]], progress: Progress) -> Verdict:
+def verify_lines(fund: str, lines: Iterable[Line], progress: Progress) -> Verdict:
     chain = Chain(fund)
     for seq, topic, state in lines:
         if problem := chain.fault(seq, topic, state):

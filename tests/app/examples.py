@@ -30,4 +30,5 @@ def prepare_examples(ledger):
     books.do("clearing.settle", "03-03T16:00", notice="K-2")
     books.do("repo.open", "10:00", repo="P-2")
     books.do("deposit.place", "10:00", deposit="D-2")
+    books.do("dispute.open", "19:00", id="Q-1", about="I-6", raised_by="manager", claim="It was paid late")
     return books

@@ -127,7 +127,16 @@ def test_the_demo_tells_its_story_twice_and_its_next_steps_work(custody, monkeyp
     assert first == custody("demo")
     assert not (tmp_path / "real.db").exists()
     assert len(first.out.splitlines()) < 80
-    for told in ("seal_mismatch", "-> held", "-> executed", "-> failing", "-> partial", "amount_differs", "605,000.00"):
+    for told in (
+        "seal_mismatch",
+        "-> held",
+        "-> executed",
+        "-> failing",
+        "-> partial",
+        "amount_differs",
+        "605,000.00",
+        "short_of_funds (manager)",
+    ):
         assert told in first.out
     monkeypatch.setenv("CUSTODY_DB", "custody-demo.db")
     steps = re.findall(r"^  custody (.*)", first.out, re.MULTILINE)

@@ -1,6 +1,6 @@
 import pytest
 
-from ledger import Ledger, MalformedInput, load_terms
+from ledger import Ledger, MalformedInput, load_terms, posting
 from ledger.domain import calendar, holiday_source
 from ledger.profiles import PROFILES, profile_text
 from tests.books import Books, said
@@ -82,12 +82,14 @@ def test_a_year_not_yet_decreed_is_flagged(books):
 def test_a_newer_holiday_package_or_profile_changes_no_answer(books, path, monkeypatch):
     before = books.view("calendar", year=2026), books.view("terms")
     published = holiday_source.published_year
-    monkeypatch.setattr(calendar, "published_year", lambda *year: published(*year).model_copy(update={"closed": ()}))
+    for module in (calendar, posting):
+        monkeypatch.setattr(module, "published_year", lambda *year: published(*year).model_copy(update={"closed": ()}))
     monkeypatch.setattr(type(PROFILES), "__getitem__", None)
     with Ledger.open(path) as books.ledger:
         books.ledger.rebuild()
         assert (books.view("calendar", year=2026), books.view("terms")) == before
         assert said(books.submit("I", value_date="2026-04-06")) == "rejected not_a_working_day"
+        assert books.ledger.what_if("F") == []
 
 
 def test_the_hour_that_repeats_when_clocks_go_back_keeps_its_order(ledger):

@@ -22,10 +22,13 @@ POINTS = ({"as_of": "2026-03-02T10:30"}, {"as_of": "2026-03-31"})
 ARGUMENTS = {"funds": [], "movements": ["F", "custody"]}
 
 
+OPTIONS = {"diff": {"from_seq": 20}}
+
+
 def questions():
     for name in NAMES:
         for point in POINTS[-1:] if name in ("audit", "terms", "calendar") else POINTS:
-            yield {"view": name, "arguments": ARGUMENTS.get(name, ["F"]), "options": point}
+            yield {"view": name, "arguments": ARGUMENTS.get(name, ["F"]), "options": point | OPTIONS.get(name, {})}
 
 
 if __name__ == "__main__":

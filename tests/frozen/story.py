@@ -137,4 +137,23 @@ def the_close(books):
     books.charge("1.00", "17:30")
 
 
-CHAPTERS = [standing_data, entries, instructions, trades, statements, exchange, financing, expectations, the_close]
+def disputes(books):
+    books.do(
+        "dispute.open", "03-20T09:00", id="Q1", about="I3", raised_by="manager", claim="未按时划款", amount="12.00"
+    )
+    books.do("dispute.note", "03-20T10:00", dispute="Q1", note="The evidence was sent")
+    books.do("dispute.close", "03-23T10:00", dispute="Q1", outcome="dismissed", borne_by="manager")
+
+
+CHAPTERS = [
+    standing_data,
+    entries,
+    instructions,
+    trades,
+    statements,
+    exchange,
+    financing,
+    expectations,
+    the_close,
+    disputes,
+]

@@ -3,8 +3,7 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ledger.api import Ledger
@@ -61,14 +60,16 @@ def add_output(parser: ArgumentParser, default: str = "standard output") -> None
     parser.add_argument("-o", "--output", metavar="FILE", help=f"The file to write. Default: {default}.")
 
 
-def write_out(options: Namespace, data: bytes, *, binary: bool = False) -> None:
+def write_out(options: Namespace, data: bytes | Iterable[bytes], *, binary: bool = False) -> None:
+    parts = [data] if isinstance(data, bytes) else data
     if not options.output:
         if binary and sys.stdout.isatty():
             raise LedgerError("this is not text: name a file with --output")
-        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.writelines(parts)
         return
     if os.path.isfile(options.output):
         with open(options.output, "rb") as existing:
-            if existing.read(16) == b"SQLite format 3\0":
-                raise LedgerError(f"{options.output} is a database, and will not be overwritten")
-    Path(options.output).write_bytes(data)
+            if existing.read(40).startswith((b"SQLite format 3\0", b"-----BEGIN")):
+                raise LedgerError(f"{options.output} is a database or a key, and will not be overwritten")
+    with open(options.output, "wb") as file:
+        file.writelines(parts)

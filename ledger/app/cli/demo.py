@@ -8,9 +8,11 @@ from typing import Any
 from ledger import Ledger, LedgerError, Result
 from ledger.app import demo_days as days
 from ledger.app.cli.action import Action
+from ledger.app.cli.disputes import print_findings
 from ledger.app.cli.output import print_table
+from ledger.formats.language import Language
 from ledger.formats.table import cell, explained
-from projections import audit_trail, cash_positions, dvp_status, fund_list, reconciliation_breaks
+from projections import audit_trail, cash_positions, dvp_status, explanation, fund_list, reconciliation_breaks
 
 FUND = days.FUND
 
@@ -57,6 +59,10 @@ def tell(ledger: Ledger) -> None:
     print("\nTwo clocks: Tuesday's closing balance")
     print(f"  as known before the correction (--seq {believed})  {cell(then):>14}")
     print(f"  as known after it              (--seq {corrected})  {cell(now):>14}")
+
+    seq = _play(ledger, "Thursday 5 March: a dispute", days.DISPUTE)[-1].seq
+    print("  The journal's own account of it (custody explain):")
+    print_findings(explanation(ledger, FUND, "I-2", seq=seq), Language("en"))
     (verdict,) = ledger.verify()
     print(f"\nThe journal has {verdict.events} events, and its hash chain is {'whole' if verdict.whole else 'BROKEN'}.")
 

@@ -151,7 +151,7 @@ def _template_arguments(parser: ArgumentParser) -> None:
 
 
 def _template(options: Namespace) -> int:
-    from ledger.formats.templates import template
+    from ledger.formats.blank_workbook import template
 
     options.output = options.output or f"{options.kind}.xlsx"
     if os.path.isfile(options.output) and os.path.getsize(options.output):

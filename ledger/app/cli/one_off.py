@@ -70,6 +70,12 @@ def _value(spec: FieldSpec, given: Any) -> Any:
     return _single(spec, given) if isinstance(given, str) else given
 
 
+def terms_named(text: str) -> str | dict[str, Any]:
+    """A profile's name as it is, or the terms in a file."""
+    is_file = text.lower().endswith(".toml") or (text not in set(PROFILES) and os.path.isfile(text))
+    return load_terms(text) if is_file else text
+
+
 def _single(spec: FieldSpec, text: str) -> Any:
     if (spec.parts and text.lstrip().startswith("{")) or (spec.is_list and text.lstrip().startswith("[")):
         try:
@@ -77,8 +83,7 @@ def _single(spec: FieldSpec, text: str) -> Any:
         except ValueError as error:
             raise malformed("", str(error), spec.name) from None
     if spec.name == "terms":
-        is_file = text.lower().endswith(".toml") or (text not in set(PROFILES) and os.path.isfile(text))
-        return load_terms(text) if is_file else text
+        return terms_named(text)
     if spec.parts:
         # A bare word stands for the object's first field: a signer's name, say.
         return {spec.parts[0].name: text}

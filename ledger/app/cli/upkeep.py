@@ -1,11 +1,14 @@
-"""`custody verify`, `custody rebuild` and `custody profiles`."""
+"""`custody export`, `restore`, `backup`, `rebuild` and `profiles`."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
 
-from ledger.app.cli.action import Action, open_to_read, open_to_write
+from ledger.api import Ledger, database_of
+from ledger.app.cli.action import Action, add_output, location, open_to_read, open_to_write, write_out
 from ledger.app.cli.output import plural, print_json, print_rows, progress
+from ledger.app.cli.proofs import add_trust, report_verdicts
+from ledger.auditing import verify_export
 from ledger.formats.table import printable
+from ledger.journal.export import open_export
 from ledger.profiles import PROFILES, profile_text
 
 
@@ -13,20 +16,49 @@ def _no_arguments(parser: ArgumentParser) -> None:
     pass
 
 
-def _verify(options: Namespace) -> int:
-    with open_to_read(options) as ledger, progress("Verifying") as show:
-        verdicts = ledger.verify(progress=show)
+def _export_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("fund", metavar="FUND", help="The fund.")
+    parser.add_argument("--seq", type=int, metavar="N", help="Only the first N events.")
+    add_output(parser)
+
+
+def _export(options: Namespace) -> int:
+    with open_to_read(options) as ledger:
+        write_out(options, ledger.export(options.fund, seq=options.seq))
+    return 0
+
+
+def _restore_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="An export. - is standard input.")
+    add_trust(parser)
+
+
+def _restore(options: Namespace) -> int:
+    with open_export(options.file) as export:
+        # Before the database is opened, so that a bad export makes none.
+        verdict = verify_export(export, options.checkpoint, options.trust)
+        if not verdict.whole:
+            return report_verdicts(options, [verdict])
+        with Ledger.open(location(options)) as ledger, progress("Restoring") as show:
+            new = database_of(ledger).restore(export, verdict.events, show)
     if options.json:
-        print_json([[asdict(verdict) | {"whole": verdict.whole} for verdict in verdicts]])
+        print_json([{"fund": verdict.fund, "events": verdict.events, "restored": new}])
     else:
-        for verdict in verdicts:
-            found = f"whole, {plural(verdict.events, 'event')}, last hash {verdict.hash}"
-            if not verdict.whole:
-                found = f"BROKEN at seq {verdict.bad_seq}: {verdict.problem}"
-            print(printable(f"{verdict.fund}: {found}"))
-        if not verdicts:
-            print("The database holds no journal.")
-    return int(not all(verdict.whole for verdict in verdicts))
+        print(
+            printable(f"{verdict.fund}: restored {plural(new, 'event')}; {verdict.events - new:,} were already there.")
+        )
+    return 0
+
+
+def _backup_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="The copy. It must not exist yet.")
+
+
+def _backup(options: Namespace) -> int:
+    with open_to_read(options) as ledger:
+        ledger.backup(options.file)
+    with Ledger.open(options.file, read_only=True) as copy, progress("Verifying the copy") as show:
+        return report_verdicts(options, copy.verify(progress=show))
 
 
 def _rebuild(options: Namespace) -> int:
@@ -55,13 +87,23 @@ def _profiles(options: Namespace) -> int:
 
 
 ACTIONS = {
-    "verify": Action(
-        "verify",
-        "Check every journal's hash chain, numbering and postings.\n\n"
-        "Exit status: 0 if all are whole; else 1, naming the fund and the first bad seq.",
-        "",
-        _no_arguments,
-        _verify,
+    "export": Action(
+        "export", "Print a fund's journal, one event a line.", "F1 -o F1.jsonl", _export_arguments, _export
+    ),
+    "restore": Action(
+        "restore",
+        "Verify an export and load it unchanged.\n\n"
+        "If the fund is there already, the export must agree with it, and only what is new is added.",
+        "F1.jsonl --db copy.db",
+        _restore_arguments,
+        _restore,
+    ),
+    "backup": Action(
+        "backup",
+        "Copy a live SQLite ledger consistently, and verify the copy.",
+        "monday.db",
+        _backup_arguments,
+        _backup,
     ),
     "rebuild": Action(
         "rebuild", "Drop every index and snapshot, and replay the journals.", "", _no_arguments, _rebuild

@@ -1,0 +1,96 @@
+"""Making the derived tables from the events alone: to rebuild them, to restore a journal, or to check them."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice, zip_longest
+from typing import Any
+
+from eventsourcing.persistence import StoredEvent
+
+from ledger.domain.fund import Fund
+from ledger.errors import Damaged, LedgerError, StorageError
+from ledger.journal.chain import MAPPER
+from ledger.journal.indexer import Indexer
+from ledger.journal.sqlite import scratch
+from ledger.journal.store import PAGE, Line, Session, as_bytes, stored_lines
+from ledger.journal.verify import Chain, Progress
+from ledger.journal.writer import MAX_WEIGHT
+
+# Each derived table's rows for one fund: the query, with room for the key to go on from, and that key.
+_DERIVED = {
+    "tags": ("SELECT fund, tag, seq FROM tags WHERE fund = ?", "tag, seq", slice(1, 3), ("", 0)),
+    "changes": ("SELECT fund, book, seq, at, amounts FROM changes WHERE fund = ?", "book, seq", slice(1, 3), ("", 0)),
+    "snapshots": (
+        "SELECT originator_id, originator_version, topic, state FROM snapshots WHERE originator_id < ?",
+        "originator_id, originator_version",
+        slice(0, 2),
+        None,
+    ),
+}
+
+
+def replay(index: Indexer, lines: Iterable[Line], progress: Progress, *, store: bool = False) -> int:
+    """Check a journal from its start, index the events past the index's own end, and return its length."""
+    fund, remaining = index.fund, iter(lines)
+    chain, state = Chain(fund), Fund(fund, index)
+    while page := list(islice(remaining, PAGE)):
+        for line in page:
+            if problem := chain.fault(*line):
+                raise Damaged(f"fund {fund}, seq {chain.seq + 1}: {problem}. Nothing was changed.")
+        new = [line for line in page if line[0] > index.seq]
+        if store and new:
+            index.session.record("events", [StoredEvent(fund, *line) for line in new])
+        for event in [MAPPER.unseal(fund, *line) for line in new]:
+            try:
+                index.append(event, state.evolve(event))
+            except (AssertionError, LookupError, TypeError) as error:
+                raise Damaged(
+                    f"fund {fund}, seq {event.seq}: no decision gives this event. Nothing was changed."
+                ) from error
+        index.flush()
+        progress(len(page))
+        if state.weight() > MAX_WEIGHT:
+            state = Fund(fund, index)
+    return chain.seq
+
+
+def restore(session: Session, fund: str, lines: Iterable[Line], held: int, progress: Progress) -> int:
+    """Add what an export has past the `held` events of the database, with which it must agree."""
+
+    def agreeing() -> Iterator[Line]:
+        ours = stored_lines(session, fund)
+        for line in lines:
+            if line[0] <= held and next(ours)[2] != line[2]:
+                raise StorageError(
+                    f"the database already has a fund {fund} that differs from seq {line[0]} on. "
+                    "A journal is never overwritten or forked: restore into another database."
+                )
+            yield line
+
+    return replay(Indexer(session, fund, held, None), agreeing(), progress, store=True)
+
+
+def derived_rows(session: Session, table: str, fund: str) -> Iterator[tuple[Any, ...]]:
+    query, order, key, start = _DERIVED[table]
+    # A snapshot's name is its fund's and then "/", and "0" is the character after that.
+    first, after = (fund, start) if start else (f"{fund}0", (f"{fund}/", 0))
+    while page := session.rows(f"{query} AND ({order}) > (?, ?) ORDER BY {order} LIMIT {PAGE}", (first, *after)):
+        after = page[-1][key]
+        yield from page if start else ((*row[:3], as_bytes(row[3])) for row in page)
+
+
+def stale_index(session: Session, fund: str, progress: Progress) -> tuple[int | None, str] | None:
+    """The `seq` and the words for the first derived row that a fresh replay does not give."""
+    with scratch() as fresh:
+        try:
+            replay(Indexer(fresh, fund, 0, None, events_in=session), stored_lines(session, fund), progress)
+        except LedgerError as error:
+            return None, str(error)
+        for table in _DERIVED:
+            for ours, right in zip_longest(derived_rows(session, table, fund), derived_rows(fresh, table, fund)):
+                if ours != right:
+                    seq = min(row[1 if table == "snapshots" else 2] for row in (ours, right) if row)
+                    return (
+                        seq,
+                        f"the table {table} differs from a fresh replay; the events are whole: run `custody rebuild`",
+                    )
+    return None

@@ -23,7 +23,7 @@ from ledger.intake import parse_commands
 from ledger.journal.bulk import collector_paused
 from ledger.journal.database import Database
 from ledger.journal.reading import Reading
-from ledger.numbers import account_numbered, only_account
+from ledger.numbers import account_numbered, only_account, payee_account
 from ledger.posting import post, rehearse
 from ledger.reconciling import statement_drafts
 
@@ -89,7 +89,8 @@ def commands_for(fund: Reading, document: Document, number: str | None = None) -
 
 def _is_again(first: Event, command: Command, fund: Reading) -> bool:
     """A row that comes again is the same row, though the time or the fund's accounts have moved on."""
-    if first.command.source and command.source and first.command.source.sha256 == command.source.sha256:
+    was, now = first.command.source, command.source
+    if was and now and (was.sha256, was.row) == (now.sha256, now.row):
         return True
     return content(first.command, fund.zone) | {"at": None} == content(command, fund.zone) | {"at": None}
 
@@ -159,11 +160,7 @@ def _bind_accounts(fund: Reading, fields: dict[str, Any], draft: Draft) -> None:
     if written_target := fields.get("to_account"):
         target = account_numbered(fund, written_target, None)
         fields["to_account"] = target.name if target else written_target
-    elif (
-        (number := fields.get("payee_account"))
-        and (own := account_numbered(fund, number, currency))
-        and own.name != number
-    ):
+    elif own := payee_account(fund, fields.get("payee_account", ""), currency):
         for name in ("payee_name", "payee_account", "payee_bank"):
             fields.pop(name, None)
         fields["to_account"] = own.name

@@ -38,6 +38,13 @@ def account_numbered(fund: Fund, written: str, currency: str | None) -> Account 
     return fitting[0] if len(fitting) == 1 else None
 
 
+def payee_account(fund: Fund, written: str, currency: str | None) -> Account | None:
+    """The fund's own account, if a payee's number is just its number. A near match may be a stranger's."""
+    found = account_numbered(fund, written, currency) if written else None
+    number = found.opening.command.number if found else None
+    return found if number and "".join(number.split()) == "".join(written.split()) else None
+
+
 def only_account(fund: Fund, currency: str | None) -> Account | None:
     """For a file that names none: the one account in this currency, else its one custody account."""
     found = [account for account in fund.register(Accounts).by_name.values() if currency in (None, account.currency)]

@@ -47,7 +47,6 @@ def evidence_archive(
             say,
             story=story.told(),
             plot=story.plot(),
-            link=None,
             checkpoint=own,
             fund_name=reading.opening.command.name,
             zone=reading.zone,

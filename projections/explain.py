@@ -205,7 +205,7 @@ class Story:
                 recorded_at=None,
                 recorded_late=False,
                 by=None,
-                text=f"{self.say(label)}.",
+                text=self.say(label) + self.say("."),
                 balance=self._balance(at),
             )
 
@@ -217,7 +217,7 @@ class Story:
             parts.append(say(phrase).format(", ".join(signers)))
         if self.account and (moved := cash_moved(event.postings, self.account.name)):
             parts.append(say("It moved {}.").format(cell(moved)))
-        parts += [f"{code}: {say.code_meaning(code)}." for code in (*event.reasons, *event.flags)]
+        parts += [f"{code}: {say.code_meaning(code)}{say('.')}" for code in (*event.reasons, *event.flags)]
         if words := event.narrative():
             parts.append(f"“{words}”")
         if undone := event.undoes():

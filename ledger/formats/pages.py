@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ledger.formats import plot
 from ledger.formats.language import Language
@@ -11,15 +11,18 @@ from ledger.formats.table import cell
 
 
 @cache
-def _environment(package: str) -> Environment:
-    loaders = [PackageLoader(name) for name in dict.fromkeys((package, "ledger.formats"))]
+def _environment() -> Environment:
     environment = Environment(
-        loader=ChoiceLoader(loaders), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader("ledger.formats"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters["cell"] = cell
     environment.globals["frame"] = plot
     return environment
 
 
-def render(template: str, say: Language, package: str = "ledger.formats", **values: Any) -> str:
-    return _environment(package).get_template(template).render(say=say, **values)
+def render(template: str, say: Language, **values: Any) -> str:
+    return _environment().get_template(template).render(say=say, **values)

@@ -15,9 +15,8 @@ class Mark(NamedTuple):
 
 
 class Plot(NamedTuple):
-    # SVG paths.
+    # An SVG path.
     actual: str
-    forecast: str
     amounts: list[Mark]
     times: list[Mark]
     levels: list[Mark]
@@ -30,14 +29,11 @@ def _round_step(rough: Decimal) -> Decimal:
 
 
 def step_plot(
-    actual: Sequence[Point],
-    forecast: Sequence[Point] = (),
-    levels: Sequence[tuple[Decimal, str]] = (),
-    moments: Sequence[tuple[datetime, str]] = (),
+    actual: Sequence[Point], levels: Sequence[tuple[Decimal, str]] = (), moments: Sequence[tuple[datetime, str]] = ()
 ) -> Plot:
     """A balance holds until it changes, so it is drawn in steps. Floats here are pixels, not money."""
-    times = [at for at, _ in (*actual, *forecast, *moments)]
-    amounts = [Decimal(0), *(amount for _, amount in (*actual, *forecast)), *(level for level, _ in levels)]
+    times = [at for at, _ in (*actual, *moments)]
+    amounts = [Decimal(0), *(amount for _, amount in actual), *(level for level, _ in levels)]
     start, end = min(times), max(times)
     step = _round_step(max((max(amounts) - min(amounts)) / 4, Decimal(1)))
     low, high = (min(amounts) // step - (min(amounts) < 0)) * step, (max(amounts) // step + 1) * step
@@ -56,7 +52,6 @@ def step_plot(
     ticks = [start + (end - start) * share / 4 for share in range(5 if end > start else 1)]
     return Plot(
         path(actual),
-        path(forecast),
         [Mark(down(low + step * n), f"{low + step * n + 0:,.0f}") for n in range(int((high - low) / step) + 1)],
         [Mark(across(at), at.strftime(pattern)) for at in ticks],
         [Mark(down(level), label) for level, label in levels],

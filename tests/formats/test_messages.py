@@ -138,3 +138,13 @@ def test_camt053_counts_booked_entries_at_their_own_amount_and_sign(read, conten
 )
 def test_a_faulty_message_is_refused_with_its_cause(read, content, message):
     assert message in read(content)
+
+
+@pytest.mark.parametrize(
+    ("payee", "to_account"),
+    [("62000002", "reserve"), ("0062000002", None), ("DE8937040062000002", None), ("reserve", None)],
+)
+def test_a_payee_is_the_fund_s_own_account_only_by_its_exact_number(books, load, payee, to_account):
+    books.do("account.open", "01-05T09:00", account="reserve", currency="CNY", number="6200 0002")
+    assert load(files.MT103.replace("000123", payee), **AT) == ["PAY-1 accepted"]
+    assert books.pick("instructions", "to_account") == [(to_account,)]

@@ -87,22 +87,29 @@ def commands_for(fund: Reading, document: Document, number: str | None = None) -
     return commands
 
 
+def _same_but_for_time(one: Command, other: Command, fund: Reading) -> bool:
+    return content(one, fund.zone) | {"at": None} == content(other, fund.zone) | {"at": None}
+
+
 def _is_again(first: Event, command: Command, fund: Reading) -> bool:
     """A row that comes again is the same row, though the time or the fund's accounts have moved on."""
     was, now = first.command.source, command.source
     if was and now and (was.sha256, was.row) == (now.sha256, now.row):
         return True
-    return content(first.command, fund.zone) | {"at": None} == content(command, fund.zone) | {"at": None}
+    return _same_but_for_time(first.command, command, fund)
 
 
 def _statement_named(fund: Reading, command: Statement, taken: set[str]) -> Command:
     """The last statement of the period if this one would only repeat its findings, else this under a new id."""
     last = next(fund.history.newest(command.period()), None)
-    if isinstance(last, Reconciled) and last.subject not in taken:
-        same = content(last.command, fund.zone) | {"at": None} == content(command, fund.zone) | {"at": None}
-        if same and last.still_holds(fund, fund.zone):
-            taken.add(last.subject)
-            return last.command
+    if (
+        isinstance(last, Reconciled)
+        and last.subject not in taken
+        and _same_but_for_time(last.command, command, fund)
+        and last.still_holds(fund, fund.zone)
+    ):
+        taken.add(last.subject)
+        return last.command
     stem = getattr(command, "account", command.type.partition(".")[2])[:150]
     names = (f"{stem}-{command.date:%Y%m%d}-{attempt}" for attempt in count(1))
     name = next(name for name in names if name not in taken and not fund.event(name))

@@ -8,7 +8,7 @@ from decimal import Decimal
 from itertools import count
 
 from ledger.domain.account import account_named
-from ledger.domain.agenda import WARNINGS, Step, agenda
+from ledger.domain.agenda import Step, agenda
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.messages import Command, CommandRefused, Event
 from ledger.domain.postings import OUTSIDE
@@ -153,7 +153,7 @@ class _Run:
         name: str | None = None,
         seq: int | None = None,
     ) -> RunStep:
-        flags += tuple(flag for flag in step.item.first.flags if flag in WARNINGS)
+        flags += step.warnings()
         amount = account_named(self._fund, step.account).money(step.amount) if step.account else step.amount
         return RunStep(
             self._fund.id,

@@ -55,6 +55,6 @@ def _row(reading: Reading, deposit: Deposit) -> Row:
         amount=as_written(order.amount, decimals),
         outstanding=as_written(deposit.principal() if deposit.status == "placed" else ZERO, decimals),
         interest_received=as_written(sum((step.interest for step in deposit.repayments()), ZERO), decimals),
-        overdue=deposit.is_open and any(day < reading.now.date() for _, _, day in deposit.dues()),
+        overdue=deposit.is_overdue(reading.now.date()),
         seq=deposit.first.seq,
     )

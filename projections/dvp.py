@@ -70,7 +70,7 @@ def row_of(reading: Reading, trade: Trade) -> Row:
         settle_date=order.settle_date,
         settled_quantity=trimmed(quantity),
         settled_amount=as_written(amount, first.decimals),
-        overdue=trade.is_open and order.settle_date is not None and reading.now.date() > order.settle_date,
+        overdue=trade.is_overdue(reading.now.date()),
         exposure=as_written(trade.exposure(), first.decimals),
         trade_date=first.trade_date(),
         note=last.narrative(),

@@ -11,7 +11,7 @@ from ledger.domain.breaks import Reconciliation
 from ledger.domain.charter import Charter
 from ledger.domain.clearing import Clearing
 from ledger.domain.dispute import Dispute, DisputeOpened
-from ledger.domain.expectation import Expectation
+from ledger.domain.expectation import Expectation, netting_id
 from ledger.domain.instruction import Instruction
 from ledger.domain.items import Item
 from ledger.domain.messages import Event
@@ -93,12 +93,12 @@ def _matter(reading: Reading, name: str) -> Matter:
             return _matter(reading, own.subject)
         events = about(reading, name)
         status = item.status if item else "reversed" if any(e.undoes() == own.seq for e in events) else own.status
-        if isinstance(item, Expectation) and status != "cancelled":
+        if isinstance(item, Expectation):
             status = item.standing_at(reading.now, reading.zone)
         fields = own.command.model_dump(exclude_unset=True, exclude=_UNTOLD)
         return Matter(name, item.kind if item else "entry", status or "refused", item, events, fields)
     # A day of netting is named as `today` names it, or by its date alone.
-    names = [f"/{name}", *(f"/netting/{name}/{account}" for account in reading.register(Accounts).by_name)]
+    names = [f"/{name}", *(netting_id(name, account) for account in reading.register(Accounts).by_name)]
     day = next(reading.items(NettingDay, (each for each in names if each.startswith("/netting/"))), None)
     if day is None:
         raise NotFound(f"fund {reading.id} has nothing called {name} at this point")

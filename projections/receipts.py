@@ -35,7 +35,7 @@ def expected_receipts(
 
 def _row(reading: Reading, receipt: Receipt) -> Row:
     money = account_named(reading, receipt.account).money
-    status = "cancelled" if receipt.status == "cancelled" else receipt.standing_at(reading.now, reading.zone)
+    status = receipt.standing_at(reading.now, reading.zone)
     return Row(
         id=receipt.id,
         status=status,

@@ -123,8 +123,7 @@ def _exceptions(reading: Reading, event: Event) -> Iterator[Row]:
         yield _row("backdated", event, f"{event.command.type}, recorded {cell(event.recorded_at)} by {event.by}")
     if event.status == "breaks" and (statement := reading.item(Reconciliation, event.subject)):
         for name, found in statement.numbered():
-            difference = (found.external or ZERO) - (found.ledger or ZERO)
-            yield _row("break", event, f"{found.kind}, {statement.status_of(name)}", name, difference)
+            yield _row("break", event, f"{found.kind}, {statement.status_of(name)}", name, found.difference())
 
 
 def _late(reading: Reading, first: datetime.date, last: datetime.date) -> Iterator[Row]:

@@ -56,6 +56,6 @@ def _row(reading: Reading, repo: Repo) -> Row:
         end_date=end_date,
         closing_amount=as_written(closing_amount, decimals),
         collateral=[{"security": line.security, "quantity": trimmed(line.quantity)} for line in order.collateral],
-        overdue=repo.is_open and any(day < reading.now.date() for _, _, day in repo.dues()),
+        overdue=repo.is_overdue(reading.now.date()),
         seq=repo.first.seq,
     )

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.domain.account import Accounts, account_named
-from ledger.domain.agenda import WARNINGS, Step, agenda, flows
+from ledger.domain.agenda import Step, agenda, flows
 from ledger.domain.authorization import Notice
 from ledger.domain.breaks import Reconciliation
 from ledger.domain.clearing import Clearing
@@ -74,7 +74,6 @@ def settlements(reading: Reading, through: date) -> Iterator[Task]:
             if lacking > 0:
                 status, what, pressing = "unfunded", f"Get {account.money(lacking):,f} into {account.name}", True
         if pressing:
-            flags = tuple(flag for flag in item.first.flags if flag in WARNINGS)
             money, currency = (account.money(amount), account.currency) if account else (None, None)
             yield Task(
                 step.deadline,
@@ -86,7 +85,7 @@ def settlements(reading: Reading, through: date) -> Iterator[Task]:
                 money,
                 currency,
                 item.last.reasons,
-                flags,
+                step.warnings(),
                 step.fields,
             )
 
@@ -176,7 +175,6 @@ def breaks(reading: Reading, through: date) -> Iterator[Task]:
         what = f"Resolve it ({age} day{'s' * (age != 1)} old)"
         for name, found in statement.numbered():
             if statement.status_of(name) == "open":
-                difference = (found.external or ZERO) - (found.ledger or ZERO)
                 yield Task(
                     end_of(day, reading.zone),
                     "break",
@@ -184,7 +182,7 @@ def breaks(reading: Reading, through: date) -> Iterator[Task]:
                     "open",
                     what,
                     "break.resolve",
-                    difference,
+                    found.difference(),
                     None,
                     (found.kind,),
                 )

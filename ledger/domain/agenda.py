@@ -34,6 +34,9 @@ class Step(NamedTuple):
     account: str
     amount: Decimal
 
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(flag for flag in self.item.first.flags if flag in WARNINGS)
+
 
 def agenda(fund: Fund, zone: tzinfo, today: date) -> list[Step]:
     """The next step of everything that will move cash, by deadline."""

@@ -13,6 +13,7 @@ from ledger.domain.fields import Code, Date, Day, Model, Text
 from ledger.domain.fund import Fund
 from ledger.domain.items import Item
 from ledger.domain.messages import Command, Event, EventType, Refusal
+from ledger.domain.money import ZERO
 
 Line = TypeVar("Line")
 
@@ -27,6 +28,9 @@ class Break(Model):
     security: str | None = None
     # The id of the command behind the ledger's side.
     entry: str | None = None
+
+    def difference(self) -> Decimal:
+        return (self.external or ZERO) - (self.ledger or ZERO)
 
 
 def pair(theirs: dict[int, Line], ours: dict[int, Line], key: Callable[[Line], Hashable]) -> list[tuple[Line, Line]]:

@@ -122,7 +122,9 @@ class Expectation(Item):
         return ((self.account, self.open_parts(), self.day),)
 
     def standing_at(self, now: datetime, zone: tzinfo) -> str:
-        """`pending`, then `settled`, `late` or `over`; past the deadline, `short` or `unpaid`."""
+        """`pending`, then `settled`, `late` or `over`; past the deadline, `short` or `unpaid`. Or `cancelled`."""
+        if self.status == "cancelled":
+            return self.status
         deadline = self.deadline(zone)
         if self.open_parts() * self.expected() > 0:
             return "pending" if now <= deadline else "short" if self.moved() else "unpaid"

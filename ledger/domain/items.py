@@ -74,6 +74,9 @@ class Item:
         """While it is open, the cash that is yet to move."""
         return ()
 
+    def is_overdue(self, today: date) -> bool:
+        return self.is_open and any(day < today for _, _, day in self.dues())
+
 
 def kinds_of(base: type[Item]) -> tuple[str, ...]:
     """How the keys of a class's subjects begin in the book of open items."""

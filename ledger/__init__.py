@@ -7,12 +7,12 @@ from ledger.errors import LedgerError, MalformedInput, NotFound, StorageError
 
 if TYPE_CHECKING:
     from ledger.api import Ledger
-    from ledger.auditing import verify_file
     from ledger.domain.decision import Result
-    from ledger.importing import inspect_file
-    from ledger.intake import load_terms
     from ledger.journal.verify import Verdict
-    from ledger.running import RunStep
+    from ledger.workflows.auditing import verify_file
+    from ledger.workflows.importing import inspect_file
+    from ledger.workflows.intake import load_terms
+    from ledger.workflows.running import RunStep
 
 __all__ = [
     "Ledger",
@@ -31,11 +31,11 @@ __all__ = [
 _HOMES = {
     "Ledger": "ledger.api",
     "Result": "ledger.domain.decision",
-    "RunStep": "ledger.running",
+    "RunStep": "ledger.workflows.running",
     "Verdict": "ledger.journal.verify",
-    "inspect_file": "ledger.importing",
-    "load_terms": "ledger.intake",
-    "verify_file": "ledger.auditing",
+    "inspect_file": "ledger.workflows.importing",
+    "load_terms": "ledger.workflows.intake",
+    "verify_file": "ledger.workflows.auditing",
 }
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ledger.domain.decision import Result
     from ledger.formats.options import FileOptions
     from ledger.journal.verify import Verdict
-    from ledger.running import RunStep
+    from ledger.workflows.running import RunStep
 
 
 class Ledger:
@@ -50,8 +50,8 @@ class Ledger:
 
         If any is malformed, `MalformedInput` names each fault and nothing is recorded.
         """
-        from ledger.intake import parse_commands
-        from ledger.posting import post
+        from ledger.workflows.intake import parse_commands
+        from ledger.workflows.posting import post
 
         if isinstance(commands, Mapping | str):
             raise TypeError("post takes a list of commands: put a single one in a list")
@@ -63,7 +63,7 @@ class Ledger:
         self, fund: str, file: str | os.PathLike[str], *, dry_run: bool = False, **options: Unpack[FileOptions]
     ) -> list[Result]:
         """Post what a table, a SWIFT message or an ISO 20022 file holds. A dry run records nothing."""
-        from ledger.importing import import_document, open_document
+        from ledger.workflows.importing import import_document, open_document
 
         return import_document(self._database, fund, open_document(file, options), dry_run=dry_run)
 
@@ -78,7 +78,7 @@ class Ledger:
         **options: Unpack[FileOptions],
     ) -> list[Result]:
         """Compare a statement of cash, holdings or trades. `number` picks one of a file's several accounts."""
-        from ledger.importing import import_document, open_statement
+        from ledger.workflows.importing import import_document, open_statement
 
         document = open_statement(file, account, options)
         return import_document(self._database, fund, document, number=number, dry_run=dry_run)
@@ -87,7 +87,7 @@ class Ledger:
         self, fund: str | None = None, *, at: str | date | None = None, by: str | None = None, dry_run: bool = False
     ) -> list[RunStep]:
         """Execute and settle all that is due in one fund, or in all. A dry run records nothing."""
-        from ledger.running import run
+        from ledger.workflows.running import run
 
         funds = self._database.funds() if fund is None else [fund]
         return [step for name in funds for step in run(self._database, name, at, by, dry_run)]
@@ -101,7 +101,7 @@ class Ledger:
         by: str | None = None,
     ) -> list[Result]:
         """Review a day's NAV and check its limits, in one fund or in all that describe their securities."""
-        from ledger.supervising import supervise
+        from ledger.workflows.supervising import supervise
 
         return supervise(self._database, fund, date, at, by)
 
@@ -118,28 +118,28 @@ class Ledger:
         With `deep`, also that all that is derived equals a fresh replay. With `checkpoint`, also that its
         fund's journal extends it, and that each public key in `trust` signed it.
         """
-        from ledger.auditing import verify_database
+        from ledger.workflows.auditing import verify_database
 
         return verify_database(self._database, deep, checkpoint, trust, progress)
 
     def checkpoint(self, fund: str, key: str | os.PathLike[str], *, seq: int | None = None) -> bytes:
         """A checkpoint file of the journal, up to `seq` or its end, signed with the private key in a file."""
-        from ledger.auditing import checkpoint_of
         from ledger.proofs.keys import private_key
+        from ledger.workflows.auditing import checkpoint_of
 
         signer = private_key(key)
         return self._database.look(lambda session: checkpoint_of(session, fund, seq))[0].signed(signer).to_bytes()
 
     def export(self, fund: str, *, seq: int | None = None) -> Iterator[bytes]:
         """The journal's lines, up to `seq` or its end, exactly as they are stored."""
-        from ledger.auditing import exported
+        from ledger.workflows.auditing import exported
 
         return exported(self._database, fund, seq)
 
     def restore(self, file: str | os.PathLike[str], *, progress: OnProgress | None = None) -> int:
         """Verify an export and load it unchanged. Returns how many of its events were new here."""
-        from ledger.auditing import verify_export
         from ledger.journal.export import open_export
+        from ledger.workflows.auditing import verify_export
 
         with open_export(file) as export:
             verdict = verify_export(export, None, ())
@@ -162,7 +162,7 @@ class Ledger:
         **point: Unpack[Point],
     ) -> list[dict[str, Any]]:
         """Decide the recorded commands again with a change, and list what would differ. It writes nothing."""
-        from ledger.hypothetical import what_if
+        from ledger.workflows.hypothetical import what_if
 
         placed = [(f"added command {number}", given) for number, given in enumerate(add, 1)]
         with collector_paused(), self._database.read(fund, point) as reading:

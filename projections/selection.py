@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Annotated
 
-from ledger.domain.fields import FIRST_YEAR, LAST_YEAR, parse_day, parse_month
-from ledger.domain.fund import AnyItem, Fund
+from ledger.domain.kernel.fund import AnyItem, Fund
+from ledger.domain.values.fields import FIRST_YEAR, LAST_YEAR, parse_day, parse_month
 from ledger.errors import malformed
 from projections.view import Reading
 

@@ -6,13 +6,14 @@ from contextlib import AbstractContextManager
 from importlib import import_module
 from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
-import projections
 from ledger.api import Ledger, database_of
 from ledger.journal.reading import Point, Reading
+from projections.catalog import VIEWS
 
 __all__ = ["NAMES", "Ledger", "Point", "Reading", "View", "read"]
 
-NAMES = tuple(projections._VIEWS)
+_MODULES = {module.partition(".")[2]: module for module in VIEWS}
+NAMES = tuple(_MODULES)
 
 
 def read(ledger: Ledger, fund: str, point: Point) -> AbstractContextManager[Reading]:
@@ -31,9 +32,10 @@ class View:
     """A view's module has its function, its `Row`, the `COLUMNS` of its table, and an `EXAMPLE`."""
 
     def __init__(self, name: str) -> None:
-        module = import_module(f"projections.{name}")
+        module = import_module(f"projections.{_MODULES[name]}")
         self.name = name
-        self.rows: Callable[..., list[dict[str, Any]]] = getattr(module, projections._VIEWS[name])
+        self.rows: Callable[..., list[dict[str, Any]]] = getattr(module, VIEWS[_MODULES[name]])
+        self.row: type = module.Row
         self.fields: tuple[str, ...] = tuple(module.Row.__annotations__)
         self.columns: tuple[str, ...] = tuple(getattr(module, "COLUMNS", "").split()) or self.fields
         self.example: str = module.EXAMPLE

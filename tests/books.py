@@ -3,8 +3,8 @@
 import json
 from itertools import count
 
-import projections
-from ledger.formats.json_rows import to_json
+from ledger.formats.out.json_rows import to_json
+from projections.view import View
 
 OPENED = "2026-01-05T09:00"
 SIGNED = {"seal": "S1", "signers": ["甲"]}
@@ -38,7 +38,7 @@ def moment(at):
 
 
 def view(ledger, name, *arguments, **options):
-    return plain(getattr(projections, projections._VIEWS[name])(ledger, *arguments, **options))
+    return plain(View(name).rows(ledger, *arguments, **options))
 
 
 class Books:

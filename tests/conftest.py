@@ -17,12 +17,14 @@ settings.load_profile("seeded")
 
 # These run on both stores, but for the tests that ask for the SQLite file or the command line.
 ON_BOTH_STORES = (
-    "tests/domain/",
+    "tests/domain/standing/",
+    "tests/domain/settlement/",
+    "tests/domain/reconciliation/",
     "tests/projections/",
     "tests/journal/test_posting.py",
     "tests/journal/test_snapshots.py",
     "tests/journal/test_stores.py",
-    "tests/test_run.py",
+    "tests/workflows/test_run.py",
 )
 
 

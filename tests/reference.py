@@ -5,14 +5,14 @@ from pathlib import Path
 
 import ledger
 import projections
-from ledger.domain import reasons
 from ledger.domain.catalog import COMMANDS
-from ledger.domain.messages import Command
-from ledger.domain.oversight.labels import ISSUER_TRAITS, SECURITY_TRAITS
-from ledger.domain.oversight.limit_terms import FACT_BASES, Span
-from ledger.domain.schema import fields_of
-from ledger.domain.terms import Terms
-from ledger.formats.table import cell
+from ledger.domain.kernel import reasons
+from ledger.domain.kernel.labels import ISSUER_TRAITS, SECURITY_TRAITS
+from ledger.domain.kernel.limit_terms import FACT_BASES, Span
+from ledger.domain.kernel.messages import Command
+from ledger.domain.kernel.terms import Terms
+from ledger.domain.values.schema import fields_of
+from ledger.formats.out.table import cell
 from ledger.profiles import PROFILES
 from projections.view import NAMES, View
 from tests.frozen.surface import signature_of

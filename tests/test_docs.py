@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from ledger.domain.catalog import EVENTS
-from ledger.domain.reasons import MEANINGS
+from ledger.domain.kernel.reasons import MEANINGS
 from ledger.formats.language import Language
-from projections.findings import WORDS
+from projections.duties.findings import WORDS
 from tests import reference
 
 ROOT = Path(__file__).parent.parent

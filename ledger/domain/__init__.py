@@ -1,1 +1,1 @@
-"""The rules of custody, as pure code: no I/O, no clock, no SQL."""
+"""The rules of custody, as pure code. It touches `ledger.errors` alone: no I/O, no clock, no SQL."""

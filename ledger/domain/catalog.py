@@ -1,41 +1,71 @@
-"""Every command and event. Importing a subject's module here is all that it takes to add it."""
+"""The one place that names every subject's module, and every check on an order.
 
-from ledger.domain import (  # noqa: F401
-    account,
-    advance,
-    authorization,
-    breaks,
-    calendar,
-    charter,
-    chase,
-    clearing,
-    closing,
-    deposit,
-    dispute,
-    entry,
-    expectation,
-    instruction,
-    lists,
-    netting,
-    receipt,
-    reconciliation,
-    repo,
-    reversal,
-    trade,
-    trade_records,
-)
-from ledger.domain.messages import COMMANDS, EVENTS
-from ledger.domain.oversight import (  # noqa: F401
-    breach,
-    classes,
-    distribution,
-    facts,
-    fee_orders,
-    income,
-    nav,
-    peers,
-    prices,
-    valuation_table,
-)
+A lookup loads the modules in their order until it has its answer. So a view pays only for what it meets,
+and no answer depends on what was loaded before.
+"""
 
-__all__ = ["COMMANDS", "EVENTS"]
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from importlib import import_module
+from typing import Any, TypeVar
+
+from ledger.domain.kernel.items import Item
+from ledger.domain.kernel.messages import Command, Event
+
+# The modules that define commands, events or kinds of subject.
+SUBJECTS = {
+    "kernel": "messages",
+    "standing": "account charter calendar authorization lists",
+    "settlement": "instruction trade repo deposit advance clearing netting receipt expectation entry reversal",
+    "books": "nav prices facts income distribution fee_orders classes",
+    "supervision": "peers breach",
+    "reconciliation": "breaks statements trade_records valuation_table closing",
+    "duties": "chase dispute",
+}
+
+Entry = TypeVar("Entry")
+
+
+class _Index(Mapping[str, type[Entry]]):
+    """The subclasses of a base, each by the name that it gives itself in an attribute."""
+
+    def __init__(self, base: type[Entry], attribute: str) -> None:
+        self._base, self._attribute = base, attribute
+        self._found: dict[str, type[Entry]] = {}
+
+    def _scan(self) -> Iterator[tuple[str, type[Entry]]]:
+        for package, modules in SUBJECTS.items():
+            for module in modules.split():
+                for each in list(vars(import_module(f"ledger.domain.{package}.{module}")).values()):
+                    if self._base in getattr(each, "__mro__", ()) and (name := vars(each).get(self._attribute)):
+                        yield name, each
+
+    @cached_property
+    def _all(self) -> dict[str, type[Entry]]:
+        return dict(self._scan())
+
+    def __getitem__(self, name: str) -> type[Entry]:
+        if name not in self._found:
+            self._found[name] = next((each for key, each in self._scan() if key == name), None) or self._all[name]
+        return self._found[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._all)
+
+    def __len__(self) -> int:
+        return len(self._all)
+
+
+COMMANDS = _Index(Command, "posted_as")
+EVENTS = _Index(Event, "topic")
+
+
+class _Catalog:
+    kinds = _Index(Item, "kind")
+
+    @cached_property
+    def rules(self) -> Any:
+        return None
+
+
+CATALOG = _Catalog()

@@ -6,12 +6,12 @@ from itertools import product
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from ledger.domain.calendar import Almanac, Calendars
-from ledger.domain.case import Case, Setting
-from ledger.domain.charter import Charter, OpenFund
-from ledger.domain.fund import Fund
-from ledger.domain.messages import Command, CommandRefused, Event, Refusal
-from ledger.domain.times import local
+from ledger.domain.kernel.almanac import Almanac, Calendars
+from ledger.domain.kernel.case import Case, Setting
+from ledger.domain.kernel.fund import Fund
+from ledger.domain.kernel.messages import Command, CommandRefused, Event, Refusal
+from ledger.domain.standing.charter import Charter, OpenFund
+from ledger.domain.values.times import local
 
 CLOCK_SKEW = timedelta(minutes=5)
 

@@ -1,1 +1,1 @@
-"""Files in and out: bytes to commands, rows to bytes."""
+"""Files in and out: bytes to drafts of commands, rows to bytes. It may touch the domain, and no journal."""

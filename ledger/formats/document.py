@@ -7,13 +7,14 @@ from decimal import localcontext
 from hashlib import sha256
 from io import BytesIO
 
-from ledger.domain.money import EXACT
+from ledger.domain.values.money import EXACT
 from ledger.errors import MalformedInput, Problem, malformed
-from ledger.formats import limits, swift
+from ledger.formats import limits
 from ledger.formats.content import Content, Draft
 from ledger.formats.holdings_pages import joined_holdings
-from ledger.formats.mt940 import is_mt940, read_mt940
 from ledger.formats.options import Hints
+from ledger.formats.swift import fin as swift
+from ledger.formats.swift.mt940 import is_mt940, read_mt940
 from ledger.formats.text import decode
 
 _WORKBOOKS = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls"}
@@ -41,8 +42,8 @@ def read_document(data: bytes, name: str, hints: Hints, *, reconciling: bool = F
 def _content(data: bytes, name: str, hints: Hints, reconciling: bool) -> Content:
     # Each reader is loaded only for its own files.
     if workbook := _WORKBOOKS.get(data[:4]):
-        from ledger.formats.grid import workbook_grids
-        from ledger.formats.tables import read_grids
+        from ledger.formats.tables.grid import workbook_grids
+        from ledger.formats.tables.reading import read_grids
 
         return read_grids(workbook_grids(data, name), name, workbook, hints, reconciling)
     if what := next((what for start, what in _UNREAD.items() if data.startswith(start)), None):
@@ -63,7 +64,7 @@ def _content(data: bytes, name: str, hints: Hints, reconciling: bool) -> Content
     text = decode(data, name, hints.encoding)
     if "{1:F01" in text or re.search(r"^:(16R|32A):", text, re.MULTILINE):
         return _swift(text, name)
-    from ledger.formats.tables import read_delimited
+    from ledger.formats.tables.reading import read_delimited
 
     return read_delimited(text, name, hints, reconciling)
 
@@ -81,7 +82,9 @@ def _json_lines(data: bytes, name: str, hints: Hints) -> Content:
 
 
 def _xml(data: bytes, name: str, hints: Hints) -> Content:
-    from ledger.formats import camt053, iso20022, iso_securities, pain001
+    from ledger.formats.iso20022 import camt053, pain001
+    from ledger.formats.iso20022 import elements as iso20022
+    from ledger.formats.iso20022 import securities as iso_securities
 
     declared = _XML_ENCODING.match(data)
     encoding = declared[1].decode().lower() if declared else ""
@@ -116,7 +119,8 @@ def _xml(data: bytes, name: str, hints: Hints) -> Content:
 
 
 def _swift(text: str, name: str) -> Content:
-    from ledger.formats import mt_payments, mt_securities
+    from ledger.formats.swift import payments as mt_payments
+    from ledger.formats.swift import securities as mt_securities
 
     if "{1:F01" in text:
         found = list(swift.messages(text, name))

@@ -7,7 +7,7 @@ from io import TextIOWrapper
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
-from ledger.domain.fields import JsonNumber
+from ledger.domain.values.fields import JsonNumber
 from ledger.errors import Problem, malformed
 from ledger.formats import limits
 from ledger.formats.text import find_encoding

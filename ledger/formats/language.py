@@ -5,7 +5,7 @@ import tomllib
 from functools import cache
 from pathlib import Path
 
-from ledger.domain.reasons import MEANINGS
+from ledger.domain.kernel.reasons import MEANINGS
 from ledger.errors import malformed
 
 LANGUAGES = ("en", "zh")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, TypedDict
 
 from pydantic import Field, StrictInt, ValidationError
 
-from ledger.domain.fields import Model
+from ledger.domain.values.fields import Model
 from ledger.errors import MalformedInput, Problem
 from ledger.formats import limits
 from ledger.formats.terms_file import parse_toml

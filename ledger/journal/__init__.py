@@ -1,1 +1,1 @@
-"""Appending to and reading the hash-chained journals, and the indexes that are derived from them."""
+"""The hash-chained journals and the indexes derived from them. It may touch the domain and `formats`."""

@@ -9,7 +9,8 @@ from hashlib import sha256
 from eventsourcing.persistence import Mapper, StoredEvent
 from pydantic import ValidationError
 
-from ledger.domain.messages import EVENT_VERSION, EVENTS, Event
+from ledger.domain.catalog import COMMANDS, EVENTS
+from ledger.domain.kernel.messages import EVENT_VERSION, Event
 from ledger.errors import StorageError
 
 GENESIS = b"0" * 64
@@ -46,11 +47,8 @@ class ChainMapper(Mapper[str]):
         return StoredEvent(event.fund, event.seq, event.event, state)
 
     def unseal(self, fund: str, seq: int, topic: str, state: bytes) -> Event:
-        if topic not in EVENTS:
-            # A view loads only the modules that it needs, until it meets another's event.
-            import ledger.domain.catalog  # noqa: F401
         try:
-            event: Event | None = EVENTS[topic].__pydantic_validator__.validate_json(state)
+            event: Event | None = EVENTS[topic].__pydantic_validator__.validate_json(state, context=COMMANDS)
         except (KeyError, ValidationError):
             event = None
         if event is None or event.version != EVENT_VERSION:

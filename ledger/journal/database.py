@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ledger.errors import LedgerError, StorageError
-from ledger.files import replacing
 from ledger.journal.bulk import collector_paused
+from ledger.journal.files import replacing
 from ledger.journal.location import is_url, open_store
 from ledger.journal.reading import Point, Reading, readings
 from ledger.journal.store import INDEX_VERSION, Answer, Session, Store, funds_in, length, set_setting
 
 # Posting and checking load their modules when they are used, so that a view starts quickly.
 if TYPE_CHECKING:
-    from ledger.domain.case import Setting
     from ledger.domain.decision import Result
-    from ledger.domain.messages import Command
+    from ledger.domain.kernel.case import Setting
+    from ledger.domain.kernel.messages import Command
     from ledger.journal.export import Export
     from ledger.journal.verify import Verdict
     from ledger.journal.writer import Journal, Writer

@@ -7,8 +7,8 @@ from typing import Any
 
 import orjson
 
-from ledger.domain.history import Change, Totals
-from ledger.domain.messages import Event
+from ledger.domain.kernel.history import Change, Totals
+from ledger.domain.kernel.messages import Event
 from ledger.errors import Damaged, StorageError
 from ledger.journal.chain import MAPPER, is_intact
 from ledger.journal.snapshots import Book

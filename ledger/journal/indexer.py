@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from eventsourcing.persistence import StoredEvent
 
-from ledger.domain.history import Change, Footprint, Totals
-from ledger.domain.messages import Event
+from ledger.domain.kernel.history import Change, Footprint, Totals
+from ledger.domain.kernel.messages import Event
 from ledger.journal.chain import MAPPER, hash_of
 from ledger.journal.history import DAY_TAG, IndexedHistory
 from ledger.journal.snapshots import INTERVAL, Book, encode

@@ -4,7 +4,7 @@ import os
 import re
 
 from ledger.errors import StorageError
-from ledger.journal.sqlite import SQLiteStore
+from ledger.journal.sqlite.store import SQLiteStore
 from ledger.journal.store import Store
 
 _SCHEMES = ("postgresql://", "postgres://")
@@ -23,7 +23,7 @@ def open_store(location: str | os.PathLike[str], *, create: bool, read_only: boo
     name = os.fspath(location)
     if is_url(name):
         try:
-            from ledger.journal.postgres import PostgresStore
+            from ledger.journal.postgres.store import PostgresStore
         except ImportError as error:
             raise StorageError(
                 "PostgreSQL needs the `postgres` extra. In custody-ledger's folder, run: pip install '.[postgres]'"

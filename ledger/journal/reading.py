@@ -8,18 +8,19 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypedDict, cast
 from zoneinfo import ZoneInfo
 
-from ledger.domain.fields import parse_day_or_moment
-from ledger.domain.fund import Fund
-from ledger.domain.messages import TERMS_TAG
-from ledger.domain.times import end_of, local
+from ledger.domain.catalog import CATALOG
+from ledger.domain.kernel.fund import Fund
+from ledger.domain.kernel.messages import TERMS_TAG
+from ledger.domain.values.fields import parse_day_or_moment
+from ledger.domain.values.times import end_of, local
 from ledger.errors import NotFound, malformed
 from ledger.journal.history import IndexedHistory, stored_field
 from ledger.journal.store import Session, funds_in, length
 
 if TYPE_CHECKING:
-    from ledger.domain.calendar import Almanac
-    from ledger.domain.charter import FundOpened
-    from ledger.domain.terms import Terms
+    from ledger.domain.kernel.almanac import Almanac
+    from ledger.domain.kernel.terms import Terms
+    from ledger.domain.standing.charter import FundOpened
 
 
 class Point(TypedDict, total=False):
@@ -39,7 +40,7 @@ class Reading(Fund):
         if unknown := point.keys() - Point.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
         end = length(session, fund)
-        super().__init__(fund, IndexedHistory(session, fund, end))
+        super().__init__(fund, IndexedHistory(session, fund, end), CATALOG)
         first = self.history.first_line(TERMS_TAG)
         if first is None:
             others = funds_in(session)
@@ -72,13 +73,13 @@ class Reading(Fund):
         return self.opening.seq <= self.history.seq and self.sees(self.opening)
 
     def terms_at(self, at: datetime) -> Terms:
-        from ledger.domain.charter import Charter
+        from ledger.domain.standing.charter import Charter
 
         charter = self.register(Charter)
         return charter.in_force(min(at, self.as_of or at)).terms if charter.opening else self.opening.terms
 
     def almanac(self) -> Almanac:
-        from ledger.domain.calendar import Almanac, Calendars
+        from ledger.domain.kernel.almanac import Almanac, Calendars
 
         return Almanac(self.register(Calendars), None, self.as_of)
 

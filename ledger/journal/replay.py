@@ -8,12 +8,13 @@ from typing import Any
 
 from eventsourcing.persistence import StoredEvent
 
-from ledger.domain.fund import Fund
-from ledger.domain.messages import Event
+from ledger.domain.catalog import CATALOG
+from ledger.domain.kernel.fund import Fund
+from ledger.domain.kernel.messages import Event
 from ledger.errors import Damaged, LedgerError, StorageError
 from ledger.journal.chain import MAPPER
 from ledger.journal.indexer import Indexer
-from ledger.journal.sqlite_session import SQLiteSession, scratch
+from ledger.journal.sqlite.session import SQLiteSession, scratch
 from ledger.journal.store import PAGE, Line, Session, as_bytes, stored_lines
 from ledger.journal.verify import Chain, Progress
 from ledger.journal.writer import MAX_WEIGHT
@@ -45,7 +46,7 @@ def replay_after(session: Session, fund: str, done: int, progress: Progress) -> 
 def _replay(index: Indexer, chain: Chain, lines: Iterable[Line], progress: Progress, *, store: bool = False) -> int:
     """Check each line, index the events past the index's own end, and return the journal's length."""
     fund, remaining = index.fund, iter(lines)
-    state = Fund(fund, index)
+    state = Fund(fund, index, CATALOG)
     while page := list(islice(remaining, PAGE)):
         events = [_checked(chain, line) for line in page]
         new = [line for line in page if line[0] > index.seq]
@@ -61,7 +62,7 @@ def _replay(index: Indexer, chain: Chain, lines: Iterable[Line], progress: Progr
         index.flush()
         progress(len(page))
         if state.weight() > MAX_WEIGHT:
-            state = Fund(fund, index)
+            state = Fund(fund, index, CATALOG)
     return chain.seq
 
 

@@ -19,8 +19,8 @@ from typing import Any
 import orjson
 from eventsourcing.persistence import StoredEvent
 
-from ledger.domain.history import Change, Totals
-from ledger.domain.money import ZERO
+from ledger.domain.kernel.history import Change, Totals
+from ledger.domain.values.money import ZERO
 from ledger.errors import Damaged
 from ledger.journal.store import Session
 

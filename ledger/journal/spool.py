@@ -6,7 +6,7 @@ from tempfile import TemporaryFile
 from typing import IO, Self, TypeVar
 
 from ledger.domain.catalog import COMMANDS
-from ledger.domain.messages import Command
+from ledger.domain.kernel.messages import Command
 
 Each = TypeVar("Each")
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from ledger.domain.postings import is_balanced
-from ledger.domain.times import EPOCH
+from ledger.domain.kernel.postings import is_balanced
+from ledger.domain.values.times import EPOCH
 from ledger.journal.chain import GENESIS, hash_of, is_intact, previous_of
 from ledger.journal.store import PAGE, Line, Session, stored_lines
 

@@ -42,7 +42,7 @@ def work() -> None:
         stack.callback(store.close)
         if job == "rebuild":
             from ledger.journal.replay import replay_into
-            from ledger.journal.sqlite_session import scratch
+            from ledger.journal.sqlite.session import scratch
 
             file = os.path.join(stack.enter_context(TemporaryDirectory(prefix="custody-")), "indexes")
             with scratch(file) as fresh:

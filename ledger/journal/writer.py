@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from datetime import datetime
 from threading import Lock
 
-from ledger.domain.case import Setting
+from ledger.domain.catalog import CATALOG
 from ledger.domain.decision import Desk, Result, result_of
-from ledger.domain.fund import Fund
-from ledger.domain.instruction import SubmitInstruction
-from ledger.domain.messages import Command, Event
-from ledger.domain.times import EPOCH
+from ledger.domain.kernel.case import Setting
+from ledger.domain.kernel.fund import Fund
+from ledger.domain.kernel.messages import Command, Event
+from ledger.domain.settlement.instruction import SubmitInstruction
+from ledger.domain.values.times import EPOCH
 from ledger.journal.chain import GENESIS, hash_of
 from ledger.journal.history import recorded_at
 from ledger.journal.indexer import Indexer
@@ -29,7 +30,7 @@ class Journal:
 
     def __init__(self, session: Session, fund: str, last: Line | None) -> None:
         self.index = Indexer(session, fund, last[0] if last else 0, hash_of(last[2]) if last else GENESIS)
-        self.state = Fund(fund, self.index)
+        self.state = Fund(fund, self.index, CATALOG)
         self.recorded_at: datetime = recorded_at(fund, last[0], last[2]) if last else EPOCH
 
     def post(self, commands: Sequence[Command], setting: Setting) -> list[Result]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
-from ledger.domain.terms import Terms
+from ledger.domain.kernel.terms import Terms
 from ledger.formats.terms_file import parse_toml
 
 _FOLDER = Path(__file__).parent

@@ -1,1 +1,1 @@
-"""Merkle trees, signed checkpoints and evidence: what can be checked without trusting the database."""
+"""Merkle trees, keys, checkpoints and evidence archives. It may touch the journal and below."""

@@ -10,7 +10,7 @@ import orjson
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from pydantic import ValidationError
 
-from ledger.domain.fields import Model
+from ledger.domain.values.fields import Model
 from ledger.errors import malformed
 from ledger.formats import limits
 from ledger.formats.zipped import unzipped

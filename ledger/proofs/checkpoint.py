@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from pydantic import Field, StrictInt, ValidationError
 
-from ledger.domain.fields import Model, Name
+from ledger.domain.values.fields import Model, Name
 from ledger.errors import LedgerError, malformed
 from ledger.formats import limits
 from ledger.formats.text import decode

@@ -9,10 +9,10 @@ from urllib.parse import urlsplit
 import orjson
 
 from ledger import Ledger
+from tests.app.web.serving import Process, grant
 from tests.benchmarks.measure import report
 from tests.benchmarks.workload import year
 from tests.postgres import Server
-from tests.web.serving import Process, grant
 
 CLIENTS, ROUNDS, SECONDS = 32, 5, 3
 EMPTY = b"GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n"

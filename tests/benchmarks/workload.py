@@ -5,7 +5,7 @@ import random
 from datetime import date, datetime, time, timedelta
 from itertools import count, islice
 
-from ledger.domain.holiday_source import published_year
+from ledger.domain.values.calendars import published_year
 
 YEAR = 2025
 BACKDATED = 0.05

@@ -8,7 +8,7 @@ import pytest
 
 from ledger import Ledger, LedgerError
 from tests.books import view
-from tests.journal.test_sqlite import sql, tamper
+from tests.journal.sqlite.test_sqlite import sql, tamper
 
 APART = ("unshare", "--user", "--map-root-user", "--mount")
 

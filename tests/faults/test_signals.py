@@ -20,7 +20,7 @@ def ended_by(run, which):
 @pytest.mark.parametrize(
     ("moment", "answered"),
     [
-        pytest.param("ledger.journal.sqlite_session.SQLiteSession:_write:1", 0, id="between two tables"),
+        pytest.param("ledger.journal.sqlite.session.SQLiteSession:_write:1", 0, id="between two tables"),
         pytest.param("ledger.journal.indexer.Indexer:append:1400", 1000, id="within a later batch"),
         pytest.param("ledger.journal.database.Database:commit:3", 1000, id="committed and not answered"),
     ],
@@ -37,7 +37,7 @@ def test_a_post_that_is_stopped_loses_nothing_and_finishes_when_run_again(office
     "moment",
     [
         pytest.param("ledger.app.cli.output.time:monotonic:3", id="while workers replay"),
-        pytest.param("ledger.journal.sqlite.SQLiteStore:recreate_indexes:1", id="the old tables dropped"),
+        pytest.param("ledger.journal.sqlite.store.SQLiteStore:recreate_indexes:1", id="the old tables dropped"),
         pytest.param("ledger.journal.replay:copy_indexes:1", id="half of the new rows in place"),
     ],
 )
@@ -54,7 +54,9 @@ def test_a_rebuild_that_is_stopped_leaves_the_old_indexes_and_no_worker_s_files(
 def test_an_export_that_is_stopped_leaves_no_file_that_passes_for_the_whole_journal(office, which):
     office.post()
     (office.folder / "F0.jsonl").write_text("last week's")
-    ended_by(office.run("export", "F0", "-o", "F0.jsonl", strike=f"ledger.auditing:stored_lines:2:{which}"), which)
+    ended_by(
+        office.run("export", "F0", "-o", "F0.jsonl", strike=f"ledger.workflows.auditing:stored_lines:2:{which}"), which
+    )
     assert (office.folder / "F0.jsonl").read_text() == "last week's"
 
 

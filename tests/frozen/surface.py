@@ -9,9 +9,9 @@ from ledger.app.cli.directory import all_actions
 from ledger.app.web import api
 from ledger.app.web.schema import openapi
 from ledger.domain.catalog import COMMANDS
-from ledger.domain.reasons import MEANINGS
-from ledger.domain.schema import fields_of
-from ledger.domain.terms import Terms
+from ledger.domain.kernel.reasons import MEANINGS
+from ledger.domain.kernel.terms import Terms
+from ledger.domain.values.schema import fields_of
 from ledger.formats.options import FileOptions
 from ledger.journal.reading import Point
 from ledger.profiles import PROFILES

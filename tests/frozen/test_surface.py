@@ -3,7 +3,7 @@
 import pytest
 
 from ledger import Ledger
-from ledger.app import cli
+from ledger.app.cli import tools
 from tests.frozen.surface import current, lacking, promised
 
 
@@ -20,7 +20,7 @@ def test_nothing_becomes_public_unnoticed():
     [
         (lambda patch: patch.delattr(Ledger, "backup"), "python ledger.Ledger.backup"),
         (lambda patch: patch.setattr(Ledger, "backup", lambda self, to: None), "python ledger.Ledger.backup: 1:file"),
-        (lambda patch: patch.delitem(cli.TOOLS, "rebuild"), "custody rebuild"),
+        (lambda patch: patch.delitem(tools.TOOLS, "rebuild"), "custody rebuild"),
         (lambda patch: patch.setattr("ledger.app.cli.views.add_point", lambda parser: None), "custody cash: --as-of"),
         (lambda patch: patch.setattr("ledger.app.web.schema.FUND_VIEWS", ["cash"]), "route GET /v1/funds/{fund}/dvp"),
     ],

@@ -12,7 +12,7 @@ from ledger import StorageError
 from ledger.journal import crew, replay, verify
 from tests.benchmarks.workload import year
 from tests.books import view
-from tests.journal.test_sqlite import sql, tamper
+from tests.journal.sqlite.test_sqlite import sql, tamper
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from freezegun import freeze_time
 
 from ledger import Ledger, MalformedInput, NotFound, StorageError
-from ledger.domain.fund import Fund
+from ledger.domain.kernel.fund import Fund
 from ledger.journal import snapshots, spool
 from ledger.journal.indexer import Indexer
 from tests.books import Books, said, view

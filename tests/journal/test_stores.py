@@ -16,7 +16,7 @@ from ledger.api import database_of
 from ledger.journal.store import FORMAT_VERSION, as_bytes
 from tests.books import Books, view
 from tests.histories import TERMS, History
-from tests.test_properties import answers, points
+from tests.workflows.test_properties import answers, points
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 

@@ -9,7 +9,7 @@ import pytest
 
 from ledger import Ledger
 from tests.books import Books, view
-from tests.journal.test_sqlite import sql, tamper
+from tests.journal.sqlite.test_sqlite import sql, tamper
 
 SIGNED = "--checkpoint F.checkpoint --trust custodian.pub"
 

@@ -6,8 +6,8 @@ from decimal import ROUND_DOWN, Context, Decimal
 from pkgutil import resolve_name
 from unittest.mock import patch
 
-from ledger.domain.messages import CommandRefused
-from ledger.domain.times import TICK
+from ledger.domain.kernel.messages import CommandRefused
+from ledger.domain.values.times import TICK
 
 FAULTS = {}
 
@@ -28,12 +28,12 @@ def planted(name):
     return patch(target, (lambda *a, **k: broken(real, *a, **k)) if callable(real) else broken(real))
 
 
-@fault("ledger.domain.timeline.Timeline.lowest")
+@fault("ledger.domain.kernel.timeline.Timeline.lowest")
 def cover_overlooks_a_dip_between_two_later_moments(real, self, key, since, until=None):
     return min(real(self, key, since, since + 1), real(self, key, 1 << 61))
 
 
-@fault("ledger.domain.account.Account.minimum_at")
+@fault("ledger.domain.standing.account.Account.minimum_at")
 def a_changed_minimum_is_ignored(real, self, at):
     return self.opening.command.minimum
 
@@ -48,27 +48,27 @@ def a_retry_in_other_words_is_not_recognised(real, command, zone):
     return command.model_dump_json(exclude={"by"})
 
 
-@fault("ledger.domain.fund.Fund.event")
+@fault("ledger.domain.kernel.fund.Fund.event")
 def a_refusal_does_not_spend_its_id(real, self, command_id):
     return None if isinstance(event := real(self, command_id), CommandRefused) else event
 
 
-@fault("ledger.domain.instruction.PAYABLE")
+@fault("ledger.domain.settlement.instruction.PAYABLE")
 def a_suspended_instruction_can_be_paid(real):
     return (*real, "suspended")
 
 
-@fault("ledger.domain.reversal.opposite")
+@fault("ledger.domain.settlement.reversal.opposite")
 def a_reversal_undoes_only_one_leg(real, postings):
     return real(postings[:2])
 
 
-@fault("ledger.domain.trade.rounded")
+@fault("ledger.domain.settlement.trade.rounded")
 def a_part_s_share_is_rounded_down(real, amount, decimals):
     return amount.quantize(Decimal(10) ** -decimals, ROUND_DOWN)
 
 
-@fault("ledger.domain.authorization.in_force")
+@fault("ledger.domain.standing.authorization.in_force")
 def authority_is_judged_by_the_latest_notice(real, notices, at):
     return real(notices, at.replace(year=2027))
 
@@ -96,7 +96,7 @@ def cached_state_misses_another_writer_s_events(*arguments):
     return _trusting(*arguments, operator.lt)
 
 
-@fault("ledger.journal.sqlite_session.SQLiteSession.record")
+@fault("ledger.journal.sqlite.session.SQLiteSession.record")
 def events_are_committed_before_their_indexes(real, self, table, events):
     real(self, table, events)
     if table == "events":
@@ -110,7 +110,7 @@ def a_failure_to_index_is_dropped(real, self):
         real(self)
 
 
-@fault("ledger.journal.sqlite.SQLiteStore.writing")
+@fault("ledger.journal.sqlite.store.SQLiteStore.writing")
 @contextmanager
 def a_dry_run_is_committed(real, self, funds, **options):
     with real(self, funds) as session:
@@ -127,7 +127,7 @@ def a_time_filter_drops_the_offset(real, moment, zone):
     return real(moment.replace(tzinfo=None), zone)
 
 
-@fault("ledger.domain.fund.Fund.sees")
+@fault("ledger.domain.kernel.fund.Fund.sees")
 def as_of_leaves_out_its_own_moment(real, self, event):
     return self.as_of is None or event.at < self.as_of
 
@@ -142,12 +142,12 @@ def an_index_holds_floats(real, amounts):
     return real({key: Decimal(repr(float(amount))) for key, amount in amounts.items()})
 
 
-@fault("ledger.journal.sqlite.EXACT")
+@fault("ledger.journal.sqlite.store.EXACT")
 def arithmetic_has_the_default_28_digits(real):
     return Context(prec=28, traps=[])
 
 
-@fault("ledger.domain.netting.NettingDay.gross")
+@fault("ledger.domain.settlement.netting.NettingDay.gross")
 def a_cancelled_confirmation_stays_in_the_netting(real, self):
     with patch.object(self, "steps", [step for step in self.steps if step.status != "cancelled"]):
         return real(self)
@@ -159,6 +159,6 @@ def known_at_leaves_out_its_own_moment(real, self, moment):
 
 
 # The model does not know this view, so only the check of past answers can find it.
-@fault("projections.forecast.read")
+@fault("projections.settlement.forecast.read")
 def a_view_of_the_past_reads_to_the_journal_s_end(real, ledger, fund, point):
     return real(ledger, fund, {**point, "seq": None})

@@ -1,1 +1,1 @@
-"""Who may use the server: tokens, roles and sign-ins. It needs no extra."""
+"""Who may use the server: tokens, roles and sign-ins. It may touch the journal, and needs no extra."""

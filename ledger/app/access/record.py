@@ -10,7 +10,7 @@ from typing import Literal
 
 from pydantic import ValidationError
 
-from ledger.domain.fields import Model, Stamp
+from ledger.domain.values.fields import Model, Stamp
 from ledger.errors import StorageError
 
 Role = Literal["auditor", "manager", "operator", "admin"]

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from ledger.app.access.record import TokenGranted
-from ledger.domain.authorization import Signed
 from ledger.domain.catalog import COMMANDS
-from ledger.domain.charter import SetTerms
-from ledger.domain.messages import Command
+from ledger.domain.kernel.messages import Command
+from ledger.domain.standing.authorization import Signed
+from ledger.domain.standing.charter import SetTerms
 from ledger.errors import LedgerError
 
 # None of these moves cash or securities. A command that is not named here is the custodian's.

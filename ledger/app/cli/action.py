@@ -8,7 +8,7 @@ from typing import NamedTuple, NoReturn
 
 from ledger.api import Ledger
 from ledger.errors import LedgerError
-from ledger.files import replacing
+from ledger.journal.files import replacing
 from ledger.journal.location import without_passwords
 
 

@@ -17,9 +17,9 @@ from ledger.app.cli.output import print_table
 from ledger.app.cli.serve import add_address, require_extra, run_server
 from ledger.app.web import demo_desk
 from ledger.formats.language import Language
-from ledger.formats.table import cell, explained
+from ledger.formats.out.table import cell, explained
 from ledger.journal.location import without_passwords
-from ledger.posting import login_name
+from ledger.workflows.posting import login_name
 from projections import audit_trail, cash_positions, dvp_status, explanation, fund_list, reconciliation_breaks
 
 FUND = days.FUND

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from importlib.metadata import version
 from textwrap import fill
 
-from ledger.app.cli import TOOLS, tool
 from ledger.app.cli.action import Action
 from ledger.app.cli.one_off import command_action
+from ledger.app.cli.tools import TOOLS, tool
 from ledger.app.cli.views import view_action
 from ledger.domain.catalog import COMMANDS
 from ledger.errors import LedgerError
-from ledger.intake import suggestion
+from ledger.workflows.intake import suggestion
 from projections.view import NAMES
 
 _HELP = """\

@@ -14,10 +14,10 @@ from ledger.app.cli.views import add_point, point
 from ledger.errors import LedgerError
 from ledger.formats.jsonl import parse_json, read_lines
 from ledger.formats.language import LANGUAGES, Language
-from ledger.formats.table import cell, printable, width
-from ledger.hypothetical import what_if
-from projections.evidence import evidence_archive
-from projections.explain import Explanation, explanation
+from ledger.formats.out.table import cell, printable, width
+from ledger.workflows.hypothetical import what_if
+from projections.duties.evidence import evidence_archive
+from projections.duties.explain import Explanation, explanation
 
 
 def _subject_arguments(parser: ArgumentParser) -> None:

@@ -14,10 +14,10 @@ from ledger.domain.decision import Result
 from ledger.errors import LedgerError
 from ledger.formats.document import Document
 from ledger.formats.options import FileOptions, values_from
-from ledger.formats.table import cell, printable
-from ledger.formats.vocabulary import KINDS, TEMPLATES
-from ledger.importing import import_document, inspect_file, open_document, open_statement
-from projections.breaks import reconciliation_breaks
+from ledger.formats.out.table import cell, printable
+from ledger.formats.tables.vocabulary import KINDS, TEMPLATES
+from ledger.workflows.importing import import_document, inspect_file, open_document, open_statement
+from projections.reconciliation.breaks import reconciliation_breaks
 
 _NOTES_SHOWN = 20
 
@@ -137,7 +137,7 @@ def _template_arguments(parser: ArgumentParser) -> None:
 
 
 def _template(options: Namespace) -> int:
-    from ledger.formats.blank_workbook import template
+    from ledger.formats.out.blank_workbook import template
 
     options.output = options.output or f"{options.kind}.xlsx"
     if os.path.isfile(options.output) and os.path.getsize(options.output):

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ledger.app.cli.action import Action, add_output, open_to_read, write_out
 from ledger.app.cli.views import add_point, point
-from projections.messages import account_statement, trade_status_advice
+from projections.settlement.messages import account_statement, trade_status_advice
 
 
 def _statement_arguments(parser: ArgumentParser) -> None:

@@ -10,11 +10,11 @@ from typing import Any
 from ledger.app.cli.action import Action, flag
 from ledger.app.cli.post import all_or_nothing, post_and_report
 from ledger.domain.catalog import COMMANDS
-from ledger.domain.schema import FieldSpec, fields_of
+from ledger.domain.values.schema import FieldSpec, fields_of
 from ledger.errors import malformed
 from ledger.formats.jsonl import parse_json
-from ledger.intake import load_terms, parse_command
 from ledger.profiles import PROFILES
+from ledger.workflows.intake import load_terms, parse_command
 
 _NOT_ASKED = ("type", "origin")
 

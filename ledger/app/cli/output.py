@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from ledger.errors import MalformedInput
-from ledger.formats.json_rows import to_json
-from ledger.formats.table import printable, table
+from ledger.formats.out.json_rows import to_json
+from ledger.formats.out.table import printable, table
 from ledger.journal.location import without_passwords
 
 _QUIET_SECONDS = 0.5

@@ -12,13 +12,13 @@ from ledger.api import Ledger, database_of
 from ledger.app.cli.action import Action, add_encoding, location
 from ledger.app.cli.output import plural, print_json, print_table, progress
 from ledger.domain.decision import Result
-from ledger.domain.messages import Command
+from ledger.domain.kernel.messages import Command
 from ledger.errors import MalformedInput, NotFound, StorageError
 from ledger.formats import limits
 from ledger.formats.jsonl import read_lines
-from ledger.intake import parse_commands
 from ledger.journal.spool import BATCH, Spool
-from ledger.posting import post_batches
+from ledger.workflows.intake import parse_commands
+from ledger.workflows.posting import post_batches
 
 _COLUMNS = ("fund", "id", "outcome", "seq", "status", "reasons", "flags", "details")
 # Past this many commands the table lists only those with a reason or a flag.

@@ -5,12 +5,12 @@ from dataclasses import asdict
 
 from ledger.app.cli.action import Action, add_output, open_to_read, write_out
 from ledger.app.cli.output import complain, plural, print_json, progress
-from ledger.auditing import verify_file
 from ledger.errors import Damaged, LedgerError
-from ledger.formats.table import printable
+from ledger.formats.out.table import printable
 from ledger.journal.verify import Verdict
 from ledger.proofs.checkpoint import Checkpoint
 from ledger.proofs.keys import PASSPHRASE, make_key, private_key
+from ledger.workflows.auditing import verify_file
 
 
 def add_trust(parser: ArgumentParser, *, checkpoint: bool = True) -> None:

@@ -11,9 +11,9 @@ from ledger.app.access.record import Role, TokenGranted
 from ledger.app.cli.action import Action, location, open_to_read, open_to_write
 from ledger.app.cli.output import print_json, print_rows
 from ledger.errors import LedgerError
-from ledger.formats.table import cell, printable
+from ledger.formats.out.table import cell, printable
 from ledger.journal.reading import moment
-from ledger.posting import login_name
+from ledger.workflows.posting import login_name
 
 DAYS, MOST_DAYS = 90, 3660
 _COLUMNS = "id name role funds signer status expires_at granted_by granted_at revoked_by revoked_at"

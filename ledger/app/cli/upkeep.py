@@ -6,10 +6,10 @@ from ledger.api import Ledger, database_of
 from ledger.app.cli.action import Action, add_output, location, open_to_read, open_to_write, write_out
 from ledger.app.cli.output import plural, print_json, print_rows, progress
 from ledger.app.cli.proofs import add_trust, report_verdicts
-from ledger.auditing import verify_export
-from ledger.formats.table import printable
+from ledger.formats.out.table import printable
 from ledger.journal.export import open_export
 from ledger.profiles import PROFILES, profile_text
+from ledger.workflows.auditing import verify_export
 
 
 def _export_arguments(parser: ArgumentParser) -> None:

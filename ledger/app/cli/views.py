@@ -6,8 +6,8 @@ from typing import Any
 from ledger.app.cli.action import Action, add_output, flag, open_to_read, write_out
 from ledger.app.cli.output import print_rows
 from ledger.errors import LedgerError
-from ledger.formats.json_rows import to_json
-from ledger.formats.table import table
+from ledger.formats.out.json_rows import to_json
+from ledger.formats.out.table import table
 from ledger.journal.reading import Point
 from projections.view import View
 
@@ -29,7 +29,7 @@ def _encoded(rows: list[dict[str, Any]], view: View, form: str) -> bytes:
         return to_json(rows) + b"\n"
     if form == "table":
         return "".join(f"{line}\n" for line in table(rows, view.columns)).encode()
-    from ledger.formats.sheets import to_csv, to_xlsx
+    from ledger.formats.out.sheets import to_csv, to_xlsx
 
     return to_csv(rows, view.fields) if form == "csv" else to_xlsx(rows, view.fields, view.name)
 

@@ -1,1 +1,1 @@
-"""The HTTP API and the web console. They need the `server` extra."""
+"""The HTTP API and the web console. They may touch all but `cli`, and need the `server` extra."""

@@ -17,14 +17,14 @@ from ledger.app.web import queries, rows, uploads
 from ledger.app.web.limits import ACCRUING_VIEWS
 from ledger.app.web.queries import FUND_VIEWS, asked, view_named, view_query
 from ledger.app.web.service import Service, commands_from, service_of
-from ledger.domain.messages import Command
+from ledger.domain.kernel.messages import Command
 from ledger.errors import NotFound, malformed
-from ledger.formats.json_rows import to_json
 from ledger.formats.jsonl import parse_json
-from ledger.intake import suggestion
+from ledger.formats.out.json_rows import to_json
 from ledger.journal.store import PAGE, Session, length, stored_lines
-from projections.evidence import evidence_archive
-from projections.explain import explanation
+from ledger.workflows.intake import suggestion
+from projections.duties.evidence import evidence_archive
+from projections.duties.explain import explanation
 
 JSON_LINES = "application/x-ndjson"
 # A body up to this size is checked sooner than it could be handed to a thread.

@@ -15,7 +15,7 @@ from ledger.app.web.guard import Guard
 from ledger.app.web.problems import Failure, problem_response
 from ledger.app.web.rows import Pager
 from ledger.app.web.service import Service
-from ledger.formats.json_rows import to_json
+from ledger.formats.out.json_rows import to_json
 
 # The first route that fits is taken, and the last router's fits any page of a fund.
 ROUTERS = (api.router, signing.router, pages.router, entry.router, upload.router, listing.router)

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from ledger.domain.calendar import Almanac, Calendars
+from ledger.domain.kernel.almanac import Almanac, Calendars
 
 BOND, MONEY = "DEMO-BOND", "DEMO-MONEY"
 NAMES = {BOND: "示例持有期债券基金 (made up)", MONEY: "示例货币基金 (made up)"}

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from ledger.app.web.limits import LONGEST_PAGE, LONGEST_WAIT_SECONDS, PAGE
-from ledger.domain.fields import Text
+from ledger.domain.values.fields import Text
 from ledger.errors import MalformedInput, Problem, malformed
-from ledger.intake import suggestion
 from ledger.journal.reading import Point
+from ledger.workflows.intake import suggestion
 from projections.view import NAMES, View
 
 AnyQuery = TypeVar("AnyQuery", bound="Query")

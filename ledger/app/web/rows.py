@@ -16,10 +16,12 @@ from ledger.app.access.record import TokenGranted
 from ledger.app.web.limits import YEARS_AHEAD
 from ledger.app.web.service import Service
 from ledger.errors import malformed
-from ledger.formats.sheets import to_csv, to_xlsx
+from ledger.formats.out.sheets import to_csv, to_xlsx
 from ledger.journal.bulk import collector_paused
 from ledger.journal.reading import Point, Reading, moment
-from projections import audit, funds, today
+from projections.duties import today
+from projections.kernel import audit
+from projections.standing import funds
 from projections.view import View
 
 Row = Mapping[str, Any]

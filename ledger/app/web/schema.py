@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import is_dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
-from importlib import import_module
 from importlib.metadata import version
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints, is_typeddict
@@ -19,7 +18,7 @@ from ledger.app.web.queries import FUND_VIEWS, view_named, view_query
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.decision import Result
 from ledger.errors import Problem
-from projections.explain import Explanation
+from projections.duties.explain import Explanation
 from projections.view import NAMES
 
 Schema = dict[str, Any]
@@ -112,7 +111,7 @@ def _components() -> Schema:
         "Result": _output(Result),
         "Explanation": _output(Explanation),
         "Problem": _object({name: _output(kind) for name, kind in problem.items()}),
-        **{_row_name(view): _output(import_module(f"projections.{view}").Row) for view in NAMES},
+        **{_row_name(view): _output(view_named(view).row) for view in NAMES},
     }
 
 

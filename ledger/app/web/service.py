@@ -22,13 +22,13 @@ from ledger.app.web.logs import Log
 from ledger.app.web.metrics import Metrics
 from ledger.app.web.sharing import Shared
 from ledger.domain.decision import Result
-from ledger.domain.messages import Command
+from ledger.domain.kernel.messages import Command
 from ledger.errors import Busy, NotFound
-from ledger.intake import parse_commands
 from ledger.journal.reading import Reading
 from ledger.journal.spool import BATCH
-from ledger.journal.sqlite import SQLiteStore
-from ledger.posting import setting
+from ledger.journal.sqlite.store import SQLiteStore
+from ledger.workflows.intake import parse_commands
+from ledger.workflows.posting import setting
 
 Answer = TypeVar("Answer")
 _SHORT_REQUEST = 25

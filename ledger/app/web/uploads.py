@@ -9,13 +9,13 @@ from ledger.app.access.record import TokenGranted
 from ledger.app.web.queries import FileQuery
 from ledger.app.web.service import Service
 from ledger.domain.decision import Result
-from ledger.domain.messages import Command
+from ledger.domain.kernel.messages import Command
 from ledger.errors import malformed
 from ledger.formats.document import Document, read_document
 from ledger.formats.options import FileOptions, hints_from, values_from
-from ledger.importing import commands_for
 from ledger.journal.reading import Reading
-from ledger.posting import rehearse
+from ledger.workflows.importing import commands_for
+from ledger.workflows.posting import rehearse
 
 
 class Upload(NamedTuple):

@@ -1,1 +1,1 @@
-"""The web console: pages rendered on the server, which work without scripts."""
+"""The console's pages, rendered on the server. They touch the ledger only through `web.service`."""

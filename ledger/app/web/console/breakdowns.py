@@ -4,14 +4,14 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Annotated, Any, Unpack
 
-from ledger.domain.account import account_named
-from ledger.domain.agenda import flows
-from ledger.domain.holdings import held
-from ledger.domain.items import Item
-from ledger.domain.money import ZERO, trimmed
-from ledger.domain.times import ticks
+from ledger.domain.kernel.holdings import held
+from ledger.domain.kernel.items import Item
+from ledger.domain.settlement.agenda import flows
+from ledger.domain.standing.account import account_named
+from ledger.domain.values.money import ZERO, trimmed
+from ledger.domain.values.times import ticks
 from ledger.errors import malformed
-from projections.audit import COLUMNS, row_of
+from projections.kernel.audit import COLUMNS, row_of
 from projections.view import Ledger, Point, View, read
 
 Rows = list[dict[str, Any]]

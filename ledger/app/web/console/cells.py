@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ledger.app.web.console.visit import Visit
 from ledger.app.web.console.words import WORD_FIELDS, Words
 from ledger.app.web.rows import Row
-from ledger.formats.table import cell
+from ledger.formats.out.table import cell
 
 _SUBJECTS = {
     *("id", "subject", "entry", "about", "breach", "instruction", "items", "events"),

@@ -16,11 +16,11 @@ from ledger.app.web.console.visit import Visit, fresh_id, local_path
 from ledger.app.web.service import commands_from
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.decision import Result
-from ledger.domain.schema import FieldSpec, fields_of
+from ledger.domain.values.schema import FieldSpec, fields_of
 from ledger.errors import MalformedInput, NotFound, Problem
-from ledger.posting import rehearse
-from projections.cash import cash_positions
-from projections.explain import Explanation, explanation
+from ledger.workflows.posting import rehearse
+from projections.duties.explain import Explanation, explanation
+from projections.settlement.cash import cash_positions
 
 _NOT_ASKED = ("type", "fund", "by", "origin")
 _SECTIONS = {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ledger.domain.schema import FieldSpec
+from ledger.domain.values.schema import FieldSpec
 from ledger.errors import malformed
 from ledger.formats.jsonl import parse_json
 

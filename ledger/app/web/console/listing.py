@@ -15,13 +15,13 @@ from ledger.app.web.console.offers import offer_for
 from ledger.app.web.console.visit import Visit
 from ledger.app.web.queries import FUND_VIEWS, Count, Query, view_named, view_query
 from ledger.app.web.rows import Row
-from ledger.domain.fields import Text
-from ledger.domain.money import EXACT
+from ledger.domain.values.fields import Text
+from ledger.domain.values.money import EXACT
 from ledger.errors import MalformedInput, NotFound
-from ledger.formats.json_rows import to_json
-from ledger.formats.table import cell
-from projections.cash import cash_positions
-from projections.today import todays_work
+from ledger.formats.out.json_rows import to_json
+from ledger.formats.out.table import cell
+from projections.duties.today import todays_work
+from projections.settlement.cash import cash_positions
 from projections.view import View
 
 PAGE = 50

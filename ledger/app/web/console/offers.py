@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ledger.app.web.console.visit import Visit
 from ledger.app.web.rows import Row
 from ledger.domain.catalog import COMMANDS
-from ledger.domain.schema import fields_of
-from projections.explain import Matter
+from ledger.domain.values.schema import fields_of
+from projections.duties.explain import Matter
 
 
 class Offer(NamedTuple):

@@ -5,10 +5,10 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from ledger.app.web.console.words import Words
-from ledger.domain.movements import balances
-from ledger.domain.times import end_of
-from ledger.formats.plot import WIDTH, Plot, Point, step_plot
-from projections import forecast
+from ledger.domain.kernel.movements import balances
+from ledger.domain.values.times import end_of
+from ledger.formats.out.plot import WIDTH, Plot, Point, step_plot
+from projections.settlement import forecast
 from projections.view import Reading
 
 _LOOKS_BACK = timedelta(days=14)

@@ -15,15 +15,15 @@ from ledger.app.web.console.outlook import outlook
 from ledger.app.web.console.visit import Visit
 from ledger.app.web.queries import OneSubject, Query, asked, view_named
 from ledger.app.web.rows import Row
-from ledger.domain.fields import Text
-from ledger.domain.messages import Event
-from ledger.domain.postings import OUTSIDE
-from ledger.domain.schema import fields_of
+from ledger.domain.kernel.messages import Event
+from ledger.domain.kernel.postings import OUTSIDE
+from ledger.domain.values.fields import Text
+from ledger.domain.values.schema import fields_of
 from ledger.errors import NotFound
-from projections.cash import cash_positions
-from projections.explain import Story
-from projections.forecast import cash_forecast
-from projections.today import todays_work
+from projections.duties.explain import Story
+from projections.duties.today import todays_work
+from projections.settlement.cash import cash_positions
+from projections.settlement.forecast import cash_forecast
 
 _TASK_COLUMNS = ("deadline", "fund", "kind", "id", "status", "currency", "amount", "what", "reasons", "chased_at")
 _FORECAST_COLUMNS = ("date", "money_in", "money_out", "closing", "shortfall")

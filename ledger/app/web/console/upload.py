@@ -17,14 +17,14 @@ from ledger.app.web.console.cells import table_of
 from ledger.app.web.console.visit import Visit
 from ledger.app.web.queries import FileQuery, asked
 from ledger.domain.decision import Result
-from ledger.domain.messages import Command
-from ledger.domain.schema import fields_of
+from ledger.domain.kernel.messages import Command
+from ledger.domain.values.schema import fields_of
 from ledger.errors import MalformedInput, NotFound, Problem, malformed
-from ledger.formats.json_rows import to_json
 from ledger.formats.limits import MEGABYTE
-from ledger.formats.table import cell
-from ledger.formats.vocabulary import KINDS
-from projections.cash import cash_positions
+from ledger.formats.out.json_rows import to_json
+from ledger.formats.out.table import cell
+from ledger.formats.tables.vocabulary import KINDS
+from projections.settlement.cash import cash_positions
 
 _ROWS_SHOWN = 1000
 _COLUMNS = ("row", "reference", "type", "date", "account", "amount", "text", "status", "reasons", "details")

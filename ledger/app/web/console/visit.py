@@ -25,11 +25,11 @@ from ledger.app.web.problems import Failure
 from ledger.app.web.queries import FUND_VIEWS, AnyQuery, AtPoint, asked
 from ledger.app.web.rows import fund_rows, pinned, require_near
 from ledger.app.web.service import service_of
-from ledger.domain.messages import Event
+from ledger.domain.kernel.messages import Event
 from ledger.errors import NotFound, StorageError
-from ledger.formats import plot
 from ledger.formats.language import LANGUAGES
-from ledger.formats.table import cell
+from ledger.formats.out import plot
+from ledger.formats.out.table import cell
 from ledger.journal.reading import Point, moment
 
 COOKIE = "custody_session"
@@ -57,7 +57,7 @@ def static_files() -> dict[str, bytes]:
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=ChoiceLoader([PackageLoader("ledger.app.web.console"), PackageLoader("ledger.formats")]),
+        loader=ChoiceLoader([PackageLoader("ledger.app.web.console"), PackageLoader("ledger.formats.out")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

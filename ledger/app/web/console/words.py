@@ -8,7 +8,7 @@ from pathlib import Path
 from string import Formatter
 
 from ledger.domain.catalog import COMMANDS
-from ledger.domain.reasons import MEANINGS
+from ledger.domain.kernel.reasons import MEANINGS
 from ledger.formats.language import Language
 
 # Fields that hold the ledger's own words. Every other holds a user's text, which is never translated.

@@ -1,0 +1,1 @@
+"""Commands, events, postings, reasons, terms and a fund's state. It may touch `values`."""

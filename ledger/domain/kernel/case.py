@@ -1,0 +1,120 @@
+"""One command being decided: what it may consult, and the guards that most commands share."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from datetime import date, datetime, timedelta, tzinfo
+from typing import Any, NamedTuple
+
+from ledger.domain.kernel.almanac import Almanac
+from ledger.domain.kernel.fund import AnyItem, Fund
+from ledger.domain.kernel.messages import CLOSED_TAG, EVENT_VERSION, Command, Event, Refusal
+from ledger.domain.kernel.postings import Postings
+from ledger.domain.kernel.terms import Period, Terms
+from ledger.domain.values.calendars import CalendarYear
+
+
+class Setting(NamedTuple):
+    """All that a decision takes from outside the journal."""
+
+    now: datetime
+    user: str
+    profiles: Mapping[str, Terms]
+    published_year: Callable[[str, int], CalendarYear]
+
+
+class Case:
+    __slots__ = ("almanac", "at", "by", "command", "fund", "profiles", "recorded_at", "terms", "zone")
+
+    def __init__(
+        self,
+        fund: Fund,
+        command: Command,
+        setting: Setting,
+        terms: Terms,
+        almanac: Almanac,
+        zone: tzinfo,
+        at: datetime,
+        recorded_at: datetime,
+    ) -> None:
+        self.fund = fund
+        self.command = command
+        self.by = command.by or setting.user
+        self.profiles = setting.profiles
+        self.terms = terms
+        self.zone = zone
+        self.at = at
+        self.recorded_at = recorded_at
+        self.almanac = almanac
+
+    def subject(self, kind: type[AnyItem]) -> AnyItem:
+        item = self.fund.item(kind, self.command.subject)
+        if item is None:
+            raise Refusal("unknown_subject")
+        return item
+
+    def step(self, kind: type[AnyItem], statuses: Collection[str]) -> AnyItem:
+        """The command's subject, if it can take this step now."""
+        item = self.subject(kind)
+        if item.status not in statuses:
+            raise Refusal("wrong_status", detail=f"{item.id} is {item.status}")
+        self.not_before(item.last.at)
+        return item
+
+    def by_another_person(self) -> None:
+        entered = self.fund.event(self.command.subject)
+        if entered and entered.by.casefold() == self.by.casefold():
+            raise Refusal("same_person", detail=f"{entered.by} entered {entered.subject}")
+
+    def not_before(self, last_step: datetime) -> None:
+        if self.at < last_step:
+            raise Refusal("out_of_order", detail=f"the last step was at {last_step.isoformat()}")
+
+    def on_or_after(self, value_date: date) -> None:
+        if self.at.date() < value_date:
+            raise Refusal("before_value_date", detail=f"that date is {value_date}")
+
+    def after(self, day: date, period: Period) -> date:
+        """The last day of a period that the terms count from `day`."""
+        if period.count == "calendar":
+            return day + timedelta(period.days)
+        return self.trading_day(day, period.days)
+
+    def trading_day(self, day: date, count: int) -> date:
+        return self.almanac.add_days(self.terms.calendars.trading, day, count)
+
+    def record(
+        self,
+        kind: type[Event],
+        status: str | None,
+        *,
+        reasons: Iterable[str] = (),
+        flags: Iterable[str] = (),
+        postings: Postings = (),
+        **facts: Any,
+    ) -> Event:
+        almanac, command = self.almanac, self.command
+        if almanac.provisional:
+            flags = (*flags, "calendar_provisional")
+        if postings or kind.is_entry:
+            closed_through = getattr(self.fund.latest(CLOSED_TAG), "closed_through", None)
+            if closed_through and facts.get("at", self.at).date() <= closed_through:
+                flags = (*flags, "restatement")
+        fields = {
+            "fund": self.fund.id,
+            "seq": self.fund.history.seq + 1,
+            "event": kind.__name__,
+            "version": EVENT_VERSION,
+            "at": self.at,
+            "recorded_at": self.recorded_at,
+            "by": self.by,
+            "command": command,
+            "subject": command.subject,
+            "status": status,
+            "reasons": sorted(set(reasons)) if reasons else (),
+            "flags": sorted(set(flags)) if flags else (),
+            "postings": postings,
+            **facts,
+        }
+        if almanac.new_years:
+            fields["calendars"] = tuple(almanac.new_years.values())
+        event: Event = kind.__pydantic_validator__.validate_python(fields)
+        return event

@@ -1,1 +1,0 @@
-"""Checking the manager: fees, valuation, investment limits and distributions."""

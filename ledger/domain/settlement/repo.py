@@ -1,0 +1,232 @@
+"""Repos, in which the fund borrows against pledged bonds, and reverse repos, in which it lends."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from pydantic import Field
+
+from ledger.domain.kernel.case import Case
+from ledger.domain.kernel.holdings import Position, are_free, pledging
+from ledger.domain.kernel.items import Due, Item
+from ledger.domain.kernel.messages import AnyCommand, Command, Event, Refusal
+from ledger.domain.kernel.postings import opposite
+from ledger.domain.settlement.screening import OrderReceived, Screening, send_by
+from ledger.domain.standing.account import known_account
+from ledger.domain.standing.authorization import Signed, judge_authority, require_authority
+from ledger.domain.values.fields import Amount, Code, Day, Text
+from ledger.domain.values.money import is_payable
+from ledger.domain.values.times import add_months
+
+
+class BookRepo(Signed, name="repo.book"):
+    """Record a repo or a reverse repo. It is screened like a trade, and its term against the terms."""
+
+    example = (
+        "F1 --id P-9 --at 2026-03-02T10:00 --side repo --amount 90000.00 --closing-amount 90031.07"
+        ' --start-date 2026-03-02 --end-date 2026-03-09 --account custody --counterparty "Bank A"'
+        """ --collateral '{"security": "019547", "quantity": "1000"}' --seal S1 --signers 甲"""
+    )
+
+    side: Literal["repo", "reverse_repo"] | None = Field(None, description="`repo` borrows; `reverse_repo` lends.")
+    market: Literal["interbank", "exchange", "overseas"] = Field("interbank", description="Where it was done.")
+    amount: Amount | None = Field(None, description="The cash of the opening leg.")
+    closing_amount: Amount | None = Field(None, description="The cash of the closing leg, with interest.")
+    start_date: Day | None = Field(None, description="The day of the opening leg.")
+    end_date: Day | None = Field(None, description="The day of the closing leg.")
+    account: Text | None = Field(None, description="The cash account.")
+    counterparty: Text | None = Field(None, description="The other side.")
+    collateral: tuple[Position, ...] = Field((), description="What the borrower pledges. A `repo` needs some.")
+
+    def decide(self, case: Case) -> Event:
+        collateral = self.collateral or (None if self.side == "repo" else ())
+        amounts, days = (self.amount, self.closing_amount), (self.start_date, self.end_date)
+        screening = Screening(case, self.side, self.account, self.counterparty, collateral, *amounts, *days)
+        account = screening.account(self.account)
+        # A signer's limit covers the larger leg.
+        screening.payment(self, "investment", account, max(filter(None, amounts), default=self.amount), None)
+        if any(amount is not None and not is_payable(amount, screening.decimals) for amount in amounts):
+            screening.reasons.append("invalid_amount")
+        if any(position.quantity <= 0 for position in self.collateral):
+            screening.reasons.append("invalid_quantity")
+        for day in days:
+            screening.value_date(day, account, self.calendar(case))
+        if self.start_date and self.end_date:
+            screening.reasons += self.faults_of_term(case, self.start_date, self.end_date)
+        if self.market == "interbank":
+            screening.counterparty(self.counterparty, "dvp")
+        screening.within_limits(RepoBooked, "booked", is_done=self.market == "exchange")
+        if screening.reasons or self.start_date is None:
+            return screening.reject(RepoRejected)
+        return screening.accept(RepoBooked, "booked", send_by(case, self.start_date, case.terms.instructions.cut_off))
+
+    def calendar(self, case: Case) -> str:
+        return case.terms.calendars.trading if self.market == "exchange" else case.terms.calendars.banking
+
+    def faults_of_term(self, case: Case, start: date, end: date) -> list[str]:
+        months = case.terms.interbank.longest_repo_months if self.market == "interbank" else None
+        if end <= start:
+            return ["invalid_term"]
+        return ["term_too_long"] if months and end > add_months(start, months) else []
+
+
+class RepoStep(Command):
+    acts_on = "repo"
+
+    repo: Code = Field(description="The repo's id.")
+
+
+class OpenRepo(RepoStep, name="repo.open"):
+    """Settle the opening leg: the cash moves and the fund's collateral is pledged, or neither."""
+
+    second_person = True
+    example = "F1 P-1"
+
+    def decide(self, case: Case) -> Event:
+        if case.subject(Repo).has_opened:
+            raise Refusal("wrong_status")
+        order = case.step(Repo, ("booked", "failing")).order
+        assert order.start_date and order.account and order.amount
+        case.on_or_after(order.start_date)
+        account = known_account(case, order.account)
+        if order.side == "reverse_repo":
+            if not account.covers(case, order.amount):
+                return case.record(RepoFailed, "failing", reasons=["lack_of_cash"])
+            return case.record(RepoOpened, "open", postings=account.receive(-order.amount))
+        if not are_free(case.fund, order.collateral, case.at):
+            return case.record(RepoFailed, "failing", reasons=["lack_of_securities"])
+        return case.record(RepoOpened, "open", postings=account.receive(order.amount) + pledging(order.collateral))
+
+
+class CloseRepo(RepoStep, name="repo.close"):
+    """Settle the closing leg: the cash goes back and the collateral is freed, or neither."""
+
+    second_person = True
+    example = "F1 P-2"
+
+    def decide(self, case: Case) -> Event:
+        repo = _running(case)
+        order, (end_date, amount) = repo.order, repo.closing()
+        assert order.account
+        case.on_or_after(end_date)
+        account = known_account(case, order.account)
+        if order.side == "reverse_repo":
+            return case.record(RepoClosed, "closed", postings=account.receive(amount))
+        if not account.covers(case, amount):
+            return case.record(RepoFailed, "failing", reasons=["lack_of_cash"])
+        return case.record(
+            RepoClosed, "closed", postings=account.receive(-amount) + opposite(pledging(order.collateral))
+        )
+
+
+class ExtendRepo(RepoStep, Signed, name="repo.extend"):
+    """Roll a running repo over to a later day, where the terms allow it."""
+
+    example = "F1 P-2 --at 2026-03-09T10:00 --end-date 2026-03-16 --closing-amount 100.20 --seal S1 --signers 甲"
+
+    end_date: Day = Field(description="The new day of the closing leg.")
+    closing_amount: Amount = Field(description="The new cash of the closing leg.")
+
+    def decide(self, case: Case) -> Event:
+        repo = _running(case)
+        order = repo.order
+        assert order.account and order.start_date
+        if order.market == "interbank" and not case.terms.interbank.repo_rollover:
+            raise Refusal("no_rollover")
+        account = known_account(case, order.account)
+        notice, reasons = judge_authority(
+            case, self, "investment", account.payable(self.closing_amount), account.currency
+        )
+        reasons += order.faults_of_term(case, order.start_date, self.end_date)
+        if self.end_date <= repo.closing()[0]:
+            reasons.append("invalid_term")
+        if not case.almanac.is_working(account.calendar(order.calendar(case)), self.end_date):
+            reasons.append("not_a_working_day")
+        if reasons:
+            raise Refusal(*reasons)
+        return case.record(RepoExtended, "open", authorization=notice)
+
+
+class CancelRepo(RepoStep, Signed, name="repo.cancel"):
+    """Record the manager's cancellation of a repo whose opening leg has not moved."""
+
+    example = "F1 P-1 --seal S1 --signers 甲"
+
+    def decide(self, case: Case) -> Event:
+        if case.subject(Repo).has_opened:
+            raise Refusal("wrong_status")
+        case.step(Repo, ("booked", "failing"))
+        return case.record(RepoCancelled, "cancelled", authorization=require_authority(case, self, "investment"))
+
+
+def _running(case: Case) -> "Repo":
+    if not case.subject(Repo).has_opened:
+        raise Refusal("wrong_status")
+    return case.step(Repo, ("open", "failing"))
+
+
+class RepoReceived(OrderReceived, abstract=True):
+    opens = "repo"
+    command: BookRepo
+
+    def tags(self) -> tuple[str, ...]:
+        return (f"/{Repo.kind}/{self.at.date()}",)
+
+
+class RepoBooked(RepoReceived):
+    is_entry = True
+
+
+class RepoRejected(RepoReceived):
+    pass
+
+
+class RepoOpened(Event):
+    command: OpenRepo
+
+
+class RepoClosed(Event):
+    command: CloseRepo
+
+
+class RepoFailed(Event):
+    command: AnyCommand
+
+
+class RepoExtended(Event):
+    command: ExtendRepo
+    authorization: str
+
+
+class RepoCancelled(Event):
+    command: CancelRepo
+    authorization: str
+
+
+class Repo(Item):
+    kind = "repo"
+    open_statuses = frozenset({"booked", "open", "failing"})
+    first: RepoReceived
+
+    @property
+    def order(self) -> BookRepo:
+        return self.first.command
+
+    @property
+    def has_opened(self) -> bool:
+        return any(isinstance(step, RepoOpened) for step in self.steps)
+
+    def closing(self) -> tuple[date, Decimal]:
+        """The day and the cash of the closing leg."""
+        agreed = next((step.command for step in reversed(self.steps) if isinstance(step, RepoExtended)), self.order)
+        assert agreed.end_date and agreed.closing_amount
+        return agreed.end_date, agreed.closing_amount
+
+    def dues(self) -> Iterable[Due]:
+        order, (end_date, closing_amount) = self.order, self.closing()
+        assert order.account and order.amount and order.start_date
+        sign = 1 if order.side == "repo" else -1
+        if not self.has_opened:
+            yield order.account, sign * order.amount, order.start_date
+        yield order.account, -sign * closing_amount, end_date

@@ -1,0 +1,325 @@
+"""Trades: booking, matching, and settlement of both legs."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from pydantic import Field
+
+from ledger.domain.kernel.case import Case
+from ledger.domain.kernel.items import Due, Item
+from ledger.domain.kernel.messages import AnyCommand, Command, Event, Refusal, told_late_tag
+from ledger.domain.kernel.postings import OUTSIDE, receive_securities, security_tag
+from ledger.domain.settlement.screening import OrderReceived, Screening, send_by
+from ledger.domain.standing.account import known_account
+from ledger.domain.standing.authorization import Signed, require_authority
+from ledger.domain.standing.lists import Method
+from ledger.domain.values.fields import Amount, Code, Currency, Day, Text
+from ledger.domain.values.money import ZERO, fits, rounded
+
+SETTLING = ("matched", "failing", "partial")
+OPEN = frozenset({"unmatched", "mismatched", *SETTLING, "half_settled"})
+
+
+class BookTrade(Signed, name="trade.book"):
+    """Record the manager's trade. It is screened like an instruction of kind `investment`."""
+
+    example = (
+        "F1 --id T-9 --at 2026-03-02T10:00 --market interbank --side buy --security 260001 --quantity 300"
+        ' --amount 30150.00 --account custody --counterparty "Bank A" --settle-date 2026-03-03'
+        " --seal S1 --signers 甲"
+    )
+
+    market: Literal["interbank", "overseas", "exchange_gross"] | None = Field(
+        None, description="Where it was done. `exchange_gross` is non-guaranteed, so in no clearing notice."
+    )
+    side: Literal["buy", "sell"] | None = Field(None, description="The fund's side.")
+    security: Code | None = Field(None, description="The security's code.")
+    quantity: Amount | None = Field(None, description="How much of it.")
+    amount: Amount | None = Field(None, description="The cash to settle, in the account's currency.")
+    account: Text | None = Field(None, description="The cash account.")
+    counterparty: Text | None = Field(None, description="The other side.")
+    method: Method = Field("dvp", description="How the two legs move. `free` has no cash leg, and so no amount.")
+    currency: Currency | None = Field(None, description="Default: the account's.")
+    settle_date: Day | None = Field(None, description="The day that it should settle.")
+    trade_date: Day | None = Field(None, description="The day that it was done. Default: the day of `at`.")
+
+    def decide(self, case: Case) -> Event:
+        free = self.method == "free"
+        elements = self.market, self.side, self.security, self.quantity, self.counterparty, self.settle_date
+        screening = Screening(case, *elements, *(() if free else (self.amount, self.account)))
+        account = screening.account(self.account)
+        screening.payment(self, "investment", account, None if free else self.amount, self.currency)
+        if free:
+            screening.free_of_payment(self, self.amount, delivers=self.side == "sell")
+        terms, gross = case.terms, self.market == "exchange_gross"
+        screening.value_date(self.settle_date, account, terms.calendars.trading if gross else terms.calendars.banking)
+        if self.quantity is not None and self.quantity <= 0:
+            screening.reasons.append("invalid_quantity")
+        if self.market == "interbank":
+            screening.counterparty(self.counterparty, self.method)
+        screening.within_limits(TradeBooked, "unmatched", is_done=gross)
+        if screening.reasons or self.settle_date is None:
+            return screening.reject(TradeRejected)
+        cut_off = (gross and terms.exchange.gross_cut_off) or terms.instructions.cut_off
+        return screening.accept(TradeBooked, "unmatched", send_by(case, self.settle_date, cut_off))
+
+
+class TradeStep(Command):
+    acts_on = "trade"
+
+    trade: Code = Field(description="The trade's id.")
+
+
+class MatchTrade(TradeStep, name="trade.match"):
+    """Compare a trade with the other side's details."""
+
+    example = "F1 T-1 --security 260001 --quantity 300 --amount 30150.00 --settle-date 2026-03-03"
+
+    security: Code = Field(description="The other side's security.")
+    quantity: Amount = Field(description="The other side's quantity.")
+    amount: Amount = Field(description="The other side's amount.")
+    settle_date: Day = Field(description="The other side's settle date.")
+
+    def decide(self, case: Case) -> Event:
+        order = case.step(Trade, ("unmatched", "mismatched")).order
+        reasons = [
+            f"{name}_differs"
+            for name in ("security", "quantity", "amount", "settle_date")
+            if getattr(self, name) != (getattr(order, name) or 0)
+        ]
+        if reasons:
+            return case.record(TradeMismatched, "mismatched", reasons=reasons)
+        return case.record(TradeMatched, "matched")
+
+
+class SettleTrade(TradeStep, name="trade.settle"):
+    """Settle a DVP or free trade, or a part of it: both legs move, or neither."""
+
+    second_person = True
+    example = "F1 T-2 --quantity 100"
+
+    quantity: Amount | None = Field(None, description="The part to settle. Default: all that is left.")
+    amount: Amount | None = Field(None, description="The cash that a confirmation states. It must be the part's share.")
+    currency: Currency | None = Field(None, description="The currency that a confirmation states.")
+    security: Code | None = Field(None, description="The security that a confirmation states.")
+    side: Literal["buy", "sell"] | None = Field(None, description="The side that a confirmation states.")
+
+    def decide(self, case: Case) -> Event:
+        trade = case.step(Trade, SETTLING)
+        order = trade.order
+        assert order.settle_date and order.quantity
+        case.on_or_after(order.settle_date)
+        quantity_left, amount_left = trade.remaining()
+        quantity = quantity_left if self.quantity is None else self.quantity
+        if self.quantity is not None and not 0 < quantity <= quantity_left:
+            raise Refusal("invalid_quantity")
+        if not trade.moves_at_once:
+            raise Refusal("wrong_method")
+        stated = {"security": order.security, "side": order.side, "currency": trade.first.currency}
+        if unlike := [name for name, ours in stated.items() if getattr(self, name) not in (None, ours)]:
+            raise Refusal(*(f"{name}_differs" for name in unlike))
+        if quantity == quantity_left:
+            if self.amount not in (None, amount_left):
+                raise Refusal("amount_differs")
+            return _move(case, order, TradeSettled, "settled", quantity, amount_left)
+        decimals = trade.first.decimals or 0
+        exact = (order.amount or ZERO) * quantity / order.quantity
+        # The depository may have rounded its share the other way.
+        if self.amount is not None and not (
+            fits(self.amount, decimals) and abs(self.amount - exact).scaleb(decimals) < 1
+        ):
+            raise Refusal("amount_differs")
+        share = rounded(exact, decimals) if self.amount is None else self.amount
+        # Shares that were all rounded up must not come to more than the whole.
+        return _move(case, order, TradePartSettled, "partial", quantity, min(share, amount_left))
+
+
+class MoveLeg(TradeStep, name="trade.leg"):
+    """Move one leg of a trade that is not DVP, in the order that its method lays down."""
+
+    second_person = True
+    example = "F1 T-3 --leg securities"
+
+    leg: Literal["cash", "securities"] = Field(description="The leg to move.")
+
+    def decide(self, case: Case) -> Event:
+        trade = case.step(Trade, ("matched", "failing", "half_settled"))
+        order = trade.order
+        assert order.settle_date
+        case.on_or_after(order.settle_date)
+        if trade.moves_at_once:
+            raise Refusal("wrong_method")
+        is_second = trade.has_lone_leg
+        if self.leg != trade.next_leg:
+            raise Refusal("wrong_leg")
+        quantity, amount = trade.remaining()
+        moving = (ZERO, amount) if self.leg == "cash" else (quantity, ZERO)
+        return _move(case, order, TradeLegMoved, "settled" if is_second else "half_settled", *moving)
+
+
+def _move(case: Case, order: BookTrade, kind: type[Event], status: str, quantity: Decimal, amount: Decimal) -> Event:
+    """Move this much of each leg in one event, if the fund has what it must give."""
+    assert order.security
+    account = known_account(case, order.account) if amount and order.account else None
+    if order.side == "buy" and account and not account.covers(case, amount):
+        return case.record(TradeFailed, "failing", reasons=["lack_of_cash"])
+    if order.side == "sell" and quantity and case.fund.lowest("securities", order.security, case.at) < quantity:
+        return case.record(TradeFailed, "failing", reasons=["lack_of_securities"])
+    sign = 1 if order.side == "buy" else -1
+    securities = receive_securities(order.security, sign * quantity) if quantity else ()
+    return case.record(kind, status, postings=(account.receive(-sign * amount) if account else ()) + securities)
+
+
+class FailTrade(TradeStep, name="trade.fail"):
+    """Record that a trade is failing for a cause outside the fund. What has moved stays."""
+
+    example = 'F1 T-2 --reason "The counterparty lacks the bonds"'
+
+    reason: Text = Field(description="Why.")
+
+    def decide(self, case: Case) -> Event:
+        case.step(Trade, (*SETTLING, "half_settled"))
+        return case.record(TradeFailed, "failing")
+
+
+class AdviseTrade(TradeStep, name="trade.advise"):
+    """Note what a depository or an agent says of a trade. It changes no status."""
+
+    example = 'F1 T-1 --advice MTCH//NMAT --reason "The counterparty has sent no instruction"'
+
+    advice: Text = Field(description="The status that they give.")
+    reason: Text | None = Field(None, description="Their reason.")
+
+    def decide(self, case: Case) -> Event:
+        return case.record(TradeAdvised, case.subject(Trade).status)
+
+
+class CancelTrade(TradeStep, Signed, name="trade.cancel"):
+    """Record the manager's cancellation of an open trade. What has settled stays."""
+
+    example = "F1 T-2 --seal S1 --signers 甲"
+
+    def decide(self, case: Case) -> Event:
+        if case.subject(Trade).has_lone_leg:
+            raise Refusal("wrong_status")
+        case.step(Trade, OPEN)
+        return case.record(TradeCancelled, "cancelled", authorization=require_authority(case, self, "investment"))
+
+
+class TradeReceived(OrderReceived, abstract=True):
+    opens = "trade"
+    command: BookTrade
+
+    def tags(self) -> tuple[str, ...]:
+        return (f"/{Trade.kind}/{self.trade_date()}",)
+
+    def trade_date(self) -> date:
+        return self.command.trade_date or self.at.date()
+
+
+class TradeBooked(TradeReceived):
+    is_entry = True
+
+    def tags(self) -> tuple[str, ...]:
+        day = self.trade_date()
+        tags = f"/{Trade.kind}/{day}", security_tag(self.command.security or "")
+        return (*tags, told_late_tag(day)) if day < self.at.date() else tags
+
+
+class TradeRejected(TradeReceived):
+    pass
+
+
+class TradeMatched(Event):
+    command: MatchTrade
+
+
+class TradeMismatched(Event):
+    command: MatchTrade
+
+
+class TradeSettled(Event):
+    command: SettleTrade
+
+
+class TradePartSettled(Event):
+    command: SettleTrade
+
+
+class TradeLegMoved(Event):
+    command: MoveLeg
+
+
+class TradeFailed(Event):
+    command: AnyCommand
+
+
+class TradeAdvised(Event):
+    command: AdviseTrade
+
+
+class TradeCancelled(Event):
+    command: CancelTrade
+    authorization: str
+
+
+class Trade(Item):
+    kind = "trade"
+    open_statuses = OPEN
+    first: TradeReceived
+    advice: AdviseTrade | None = None
+
+    def apply(self, event: Event) -> None:
+        if isinstance(event, TradeAdvised):
+            self.advice = event.command
+        else:
+            super().apply(event)
+
+    @property
+    def order(self) -> BookTrade:
+        return self.first.command
+
+    def settled(self) -> tuple[Decimal, Decimal]:
+        """The quantity and the amount that have moved."""
+        moved = {"securities": ZERO, "cash": ZERO}
+        for step in self.steps:
+            for posting in step.postings:
+                if posting.account == OUTSIDE:
+                    moved[posting.book] += abs(posting.amount)
+        return moved["securities"], moved["cash"]
+
+    def remaining(self) -> tuple[Decimal, Decimal]:
+        order = self.first.command
+        assert order.quantity
+        quantity, amount = self.settled()
+        return order.quantity - quantity, (order.amount or ZERO) - amount
+
+    @property
+    def moves_at_once(self) -> bool:
+        return self.order.method in ("dvp", "free")
+
+    @property
+    def has_lone_leg(self) -> bool:
+        return not self.moves_at_once and sum(map(bool, self.settled())) == 1
+
+    @property
+    def next_leg(self) -> str:
+        securities_first = self.order.method == "pay_after_delivery"
+        return "securities" if securities_first != self.has_lone_leg else "cash"
+
+    @property
+    def owes_next_leg(self) -> bool:
+        """Whether the next leg is the fund's to give."""
+        return (self.next_leg == "cash") == (self.order.side == "buy")
+
+    def exposure(self) -> Decimal:
+        """The value that the fund has given while the other side has not."""
+        return (self.order.amount or ZERO) if self.has_lone_leg and not self.owes_next_leg else ZERO
+
+    def dues(self) -> Iterable[Due]:
+        order = self.first.command
+        amount = self.remaining()[1] if len(self.steps) > 1 else order.amount or ZERO
+        assert order.settle_date
+        return ((order.account or "", -amount if order.side == "buy" else amount, order.settle_date),)

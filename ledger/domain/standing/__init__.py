@@ -1,0 +1,1 @@
+"""The fund, its accounts, authorizations, lists and payees. It may touch `kernel` and below."""

@@ -1,0 +1,1 @@
+"""Investment limits and their breaches. It may touch `books` and below."""

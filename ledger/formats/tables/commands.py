@@ -1,0 +1,134 @@
+"""Commands from a table: one for each row, or one for all the rows of a day."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from pydantic import ValidationError
+
+from ledger.domain.books.facts import IssuerFacts, SecurityFacts
+from ledger.domain.books.nav import ClassNav
+from ledger.domain.books.prices import Price, Rate
+from ledger.domain.values.fields import Model
+from ledger.domain.values.schema import fields_of
+from ledger.errors import MalformedInput, malformed
+from ledger.formats.content import Draft
+from ledger.formats.tables.records import Record, Table
+
+
+def _each_row(table: Table, command: str, *from_labels: str) -> Iterator[Draft]:
+    usual = {name: table.facts[name] for name in from_labels if name in table.facts}
+    seen: dict[str, Record] = {}
+    for record in table.records:
+        values = record.values
+        if "id" in values and (earlier := seen.setdefault(values["id"], record)).values != values:
+            raise MalformedInput(
+                [table.problem(record, "id", f"row {earlier.row} has this id too, with other content")]
+            )
+        # A bare date says when it was written, not when it came, and too much hangs on that time.
+        given = {name: value for name, value in values.items() if name != "at" or isinstance(value, datetime)}
+        yield Draft(table.grid.place(record.row), record.row, {"type": command, **usual, **given})
+
+
+def _grouped(
+    table: Table, command: str, keys: dict[str, str], listed: str, parts: Sequence[str], *, needs_all: bool = True
+) -> Iterator[Draft]:
+    """`keys` maps each of the command's own fields to the column or label that gives it."""
+    groups: defaultdict[tuple[Any, ...], list[Record]] = defaultdict(list)
+    for record in table.records:
+        for group in table.layout.kind.needs if needs_all else ():
+            if group[0] not in record.values:
+                raise MalformedInput([table.problem(record, group[0], "is required")])
+        groups[tuple(record.values.get(name, table.facts.get(name)) for name in keys.values())].append(record)
+    for key, records in groups.items():
+        lines = [{name: record.values[name] for name in parts if name in record.values} for record in records]
+        fields = {"type": command, **dict(zip(keys, key, strict=True)), listed: lines}
+        yield Draft(table.grid.place(records[0].row), records[0].row, fields)
+
+
+def _instructions(table: Table) -> Iterator[Draft]:
+    for draft in _each_row(table, "instruction.submit", "currency"):
+        due = draft.fields.get("due_time")
+        if isinstance(due, date):
+            day = due.date() if isinstance(due, datetime) else due
+            if draft.fields.setdefault("value_date", day) != day:
+                raise malformed(
+                    draft.place, f"it is on {day}, but the value date is {draft.fields['value_date']}", "due_time"
+                )
+            draft.fields["due_time"] = due.time() if isinstance(due, datetime) else None
+        yield draft
+
+
+def _trades(table: Table) -> Iterator[Draft]:
+    return _each_row(table, "trade.book", "trade_date", "currency")
+
+
+def _registrar(table: Table) -> Iterator[Draft]:
+    return _each_row(table, "registrar.confirm", "account")
+
+
+def _clearing(table: Table) -> Iterator[Draft]:
+    for record in table.records:
+        # The depository's files sign what leaves the fund: a purchase's cash, and a sale's securities.
+        leaving = {"buy": "amount", "sell": "quantity"}.get(record.values.get("side", ""))
+        if leaving in record.values:
+            record.values[leaving] = record.values[leaving].copy_abs()
+    keys = {"trade_date": "trade_date", "account": "account", "currency": "currency"}
+    return _grouped(table, "clearing.notice", keys, "lines", ("side", "security", "quantity", "amount", "exchange"))
+
+
+def _trade_records(table: Table) -> Iterator[Draft]:
+    parts = ("side", "security", "quantity", "amount", "ref")
+    return _grouped(table, "statement.trades", {"date": "trade_date"}, "trades", parts)
+
+
+def _holdings(table: Table) -> Iterator[Draft]:
+    return _grouped(table, "statement.holdings", {"date": "date"}, "positions", ("security", "quantity"))
+
+
+def _listing(table: Table, command: str, listed: str, model: type[Model], *keys: str) -> Iterator[Draft]:
+    """Each row is checked here, where its number is known. One that only repeats another is dropped."""
+    parts, seen = [spec.name for spec in fields_of(model)], dict[tuple[Any, ...], Record]()
+    for record in table.records:
+        try:
+            model.model_validate({name: value for name, value in record.values.items() if name in parts})
+        except ValidationError as error:
+            faults = (table.problem(record, str(fault["loc"][0]), _plainly(fault["msg"])) for fault in error.errors())
+            raise MalformedInput(list(faults)) from None
+        earlier = seen.setdefault(tuple(record.values.get(name) for name in (*keys, parts[0])), record)
+        if earlier.values != record.values:
+            raise MalformedInput(
+                [table.problem(record, parts[0], f"row {earlier.row} has this too, with other content")]
+            )
+    table.records = list(seen.values())
+    return _grouped(table, command, {key: key for key in keys}, listed, parts, needs_all=False)
+
+
+def _plainly(message: str) -> str:
+    return (
+        message.replace("Field required", "is required").replace("Input should", "must").removeprefix("Value error, ")
+    )
+
+
+def _securities(table: Table) -> Iterator[Draft]:
+    for record in table.records:
+        if record.values.get("market") == "exchange_gross":
+            record.values["market"] = "exchange"
+    return _listing(table, "securities.describe", "securities", SecurityFacts)
+
+
+READERS: dict[str, Callable[[Table], Iterator[Draft]]] = {
+    "instructions": _instructions,
+    "trades": _trades,
+    "clearing": _clearing,
+    "trade-records": _trade_records,
+    "registrar": _registrar,
+    "holdings": _holdings,
+    "securities": _securities,
+    "issuers": lambda table: _listing(table, "issuers.describe", "issuers", IssuerFacts),
+    "prices": lambda table: _listing(table, "prices.record", "prices", Price, "date"),
+    "rates": lambda table: _listing(table, "rates.record", "rates", Rate, "date"),
+    "nav": lambda table: _listing(table, "nav.report", "classes", ClassNav, "date"),
+    "income": lambda table: _each_row(table, "income.report", "date"),
+}

@@ -1,0 +1,1 @@
+"""The embedded store. It may touch `journal.store` and its helpers, and no other store."""

@@ -1,0 +1,179 @@
+"""The settlement run: everything that is due, in deadline order, through ordinary commands."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import count
+
+from ledger.domain.catalog import COMMANDS
+from ledger.domain.kernel.messages import Command, CommandRefused, Event
+from ledger.domain.kernel.postings import OUTSIDE
+from ledger.domain.settlement.agenda import Step, agenda
+from ledger.domain.standing.account import account_named
+from ledger.domain.values.times import end_of
+from ledger.errors import malformed
+from ledger.journal.database import Database
+from ledger.journal.reading import Reading, moment
+from ledger.journal.writer import Journal
+from ledger.workflows.intake import parse_command
+from ledger.workflows.posting import setting
+
+
+@dataclass(frozen=True, slots=True)
+class RunStep:
+    """One thing that was due. `id` and `seq` are None if nothing was recorded, and it stands as it did."""
+
+    fund: str
+    subject: str
+    type: str
+    deadline: datetime
+    account: str
+    amount: Decimal
+    status: str | None
+    reasons: tuple[str, ...]
+    flags: tuple[str, ...]
+    id: str | None
+    seq: int | None
+
+
+def run(database: Database, fund: str, at: str | date | None, by: str | None, dry_run: bool) -> list[RunStep]:
+    """One fund's run is one transaction, so no other writer comes between its plan and its commands."""
+
+    def steps(journal: Journal) -> list[RunStep]:
+        reading = Reading(journal.index.session, fund, {})
+        asked = moment("at", at, reading.zone)
+        if asked and asked > reading.now and asked != end_of(reading.now.date(), reading.zone) and not dry_run:
+            raise malformed("", "a run cannot be dated in the future, unless it is a dry run", "at")
+        return list(_Run(journal, reading, asked, by, dry_run).steps())
+
+    return database.conduct(fund, steps, commit=not dry_run)
+
+
+class _Run:
+    def __init__(self, journal: Journal, reading: Reading, at: datetime | None, by: str | None, dry_run: bool) -> None:
+        self._journal, self._fund, self._zone = journal, journal.state, reading.zone
+        self._setting = setting()
+        if at and at > reading.now:
+            # A plan may look ahead. A real run that is given today's date means now.
+            self._setting, at = (self._setting._replace(now=at), at) if dry_run else (self._setting, None)
+        self._at = at or reading.now
+        self._almanac, self._calendars = reading.almanac(), reading.terms_at(self._at).calendars
+        self._clearing: list[Step] = []
+        self._common = {"fund": self._fund.id, "at": at, "by": by}
+
+    def steps(self) -> Iterator[RunStep]:
+        while True:
+            # One step can make another due, as settling a notice does the release of its proceeds.
+            settled = list(self._settle(self._due()))
+            yield from settled
+            if not settled:
+                # Nothing more will come in. Clearing that is past its deadline settles all the same.
+                late = (step for step in self._due() if step.deadline <= self._at)
+                overdue = next(
+                    (step for step in late if not isinstance(t := self._trial(step), str) and _settles(t)), None
+                )
+                if overdue is None:
+                    break
+                yield self._post(overdue)
+        yield from map(self._left, self._due())
+
+    def _due(self) -> list[Step]:
+        today = self._at.date()
+        steps = [step for step in agenda(self._fund, self._zone, today) if step.item.last.at <= self._at]
+        # The depository takes its money whatever happens, so that is set aside from the day of its deadline.
+        self._clearing = [
+            step
+            for step in steps
+            if step.action == "clearing.settle" and step.amount < 0 and min(step.day, step.deadline.date()) <= today
+        ]
+        return [step for step in steps if step.automatic and step.day <= today]
+
+    def _settle(self, due: list[Step]) -> Iterator[RunStep]:
+        queue = deque(due)
+        held: list[Step] = []
+        while queue:
+            step = queue.popleft()
+            trial = self._trial(step)
+            if isinstance(trial, str) or not _settles(trial) or "overdrawn" in trial.flags:
+                held.append(step)
+                continue
+            yield self._post(step)
+            if any(posting.amount > 0 and posting.account != OUTSIDE for posting in trial.postings):
+                # Something came in, so what was held, having the earlier deadline, gets its turn first.
+                queue.extendleft(reversed(held))
+                held = []
+
+    def _trial(self, step: Step) -> Event | str:
+        """What a step would lead to, or the reason why it must wait."""
+        closure = self._almanac.correction(self._calendar(step), self._at.date())
+        if closure and not closure.ruling()[1]:
+            return "market_closed"
+        trial = self._journal.trial(self._command(step), self._setting)
+        if "fee_mismatch" in trial.flags:
+            return "fee_mismatch"
+        aside = sum(-c.amount for c in self._clearing if c.account == step.account and c.item.status == "pending")
+        if aside and step.amount < 0 and step.action != "clearing.settle" and _settles(trial):
+            spare = self._fund.lowest("cash", step.account, self._at) - aside
+            if spare + step.amount < account_named(self._fund, step.account).minimum_at(self._at):
+                return "awaiting_funding"
+        return trial
+
+    def _calendar(self, step: Step) -> str:
+        usual = self._calendars.trading if step.item.kind == "clearing" else self._calendars.banking
+        return account_named(self._fund, step.account).calendar(usual) if step.account else usual
+
+    def _left(self, step: Step) -> RunStep:
+        trial = self._trial(step)
+        if isinstance(trial, str) or _settles(trial):
+            return self._report(step, step.item.status, (trial if isinstance(trial, str) else "awaiting_funding",))
+        # A hold is recorded once, however often the run is repeated.
+        if isinstance(trial, CommandRefused) or (trial.status, trial.reasons) == (
+            step.item.status,
+            step.item.last.reasons,
+        ):
+            return self._report(step, step.item.status, trial.reasons)
+        return self._post(step)
+
+    def _command(self, step: Step) -> Command:
+        names = (f"run-{self._at:%Y%m%d}-{number}" for number in count(self._fund.history.seq + 1))
+        name = next(name for name in names if not self._fund.event(name))
+        subject = {str(COMMANDS[step.action].acts_on): step.item.id}
+        return parse_command({"type": step.action, "id": name, **self._common, **subject, **step.fields}, "")
+
+    def _post(self, step: Step) -> RunStep:
+        (result,) = self._journal.post([self._command(step)], self._setting)
+        flags = result.flags
+        if not self._almanac.is_working(self._calendar(step), self._at.date()):
+            flags += ("not_a_working_day",)
+        return self._report(step, result.status, result.reasons, flags, result.id, result.seq)
+
+    def _report(
+        self,
+        step: Step,
+        status: str | None,
+        reasons: tuple[str, ...],
+        flags: tuple[str, ...] = (),
+        name: str | None = None,
+        seq: int | None = None,
+    ) -> RunStep:
+        flags += step.warnings()
+        amount = account_named(self._fund, step.account).money(step.amount) if step.account else step.amount
+        return RunStep(
+            self._fund.id,
+            step.item.id,
+            step.action,
+            step.deadline,
+            step.account,
+            amount,
+            status,
+            reasons,
+            flags,
+            name,
+            seq,
+        )
+
+
+def _settles(trial: Event) -> bool:
+    return trial.status is not None and trial.status not in ("held", "failing")

@@ -1,0 +1,48 @@
+"""The one place that names every view."""
+
+# Each view's module, whose name is the view's, and its function.
+VIEWS = {
+    "standing.funds": "fund_list",
+    "duties.today": "todays_work",
+    "settlement.forecast": "cash_forecast",
+    "settlement.cash": "cash_positions",
+    "settlement.movements": "account_movements",
+    "settlement.holdings": "holding_positions",
+    "standing.authorizations": "authorization_notices",
+    "settlement.instructions": "instruction_status",
+    "settlement.dvp": "dvp_status",
+    "settlement.clearing": "clearing_notices",
+    "settlement.netting": "registrar_netting",
+    "settlement.receipts": "expected_receipts",
+    "settlement.repos": "repo_status",
+    "settlement.deposits": "deposit_status",
+    "settlement.advances": "advance_status",
+    "standing.lists": "approved_parties",
+    "reconciliation.days": "day_closes",
+    "reconciliation.restatements": "restated_entries",
+    "reconciliation.breaks": "reconciliation_breaks",
+    "books.nav": "nav_review",
+    "books.valuation": "fund_valuation",
+    "books.revalued": "revalued_navs",
+    "books.fees": "monthly_fees",
+    "books.accruals": "fee_accruals",
+    "books.yields": "money_market_yields",
+    "supervision.shadow": "shadow_prices",
+    "supervision.limits": "investment_limits",
+    "supervision.breaches": "limit_breaches",
+    "books.distributions": "distribution_plans",
+    "books.facts": "known_facts",
+    "kernel.audit": "audit_trail",
+    "duties.disputes": "dispute_status",
+    "kernel.diff": "differences",
+    "duties.report": "period_report",
+    "standing.terms": "terms_in_force",
+    "standing.calendar": "calendar_exceptions",
+}
+# Each public function's module.
+HOMES = {function: module for module, function in VIEWS.items()} | {
+    "explanation": "duties.explain",
+    "evidence_archive": "duties.evidence",
+    "account_statement": "settlement.messages",
+    "trade_status_advice": "settlement.messages",
+}

@@ -1,0 +1,1 @@
+"""What needs a person, and who missed which term. They may touch any other view."""

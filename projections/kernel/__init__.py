@@ -1,0 +1,1 @@
+"""Views of the journal itself. They may touch the domain and `projections.view`."""

@@ -1,0 +1,1 @@
+"""Views of cash, holdings, orders and claims. They may touch the domain and `projections.view`."""

@@ -1,0 +1,1 @@
+"""Views of the fund and its standing data. They may touch the domain and `projections.view`."""

@@ -1,0 +1,77 @@
+"""The ledger's own sentences on Chinese pages."""
+
+import re
+import tomllib
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+import ledger
+from ledger.app.web.console.words import Words
+from ledger.app.web.demo_desk import BOND, MONEY, open_work
+from ledger.domain.catalog import COMMANDS
+from ledger.domain.values.schema import fields_of
+from ledger.formats.tables.vocabulary import KINDS
+from tests.app.web.browsing import page, rows_of, signed_in
+
+SAY = Words("zh")
+
+
+def english_in(text):
+    return re.findall("[a-z]{3,}", text)
+
+
+def test_every_limit_of_the_profiles_has_its_chinese():
+    profiles = [tomllib.loads(file.read_text("utf-8")) for file in Path(ledger.__file__).parent.glob("profiles/*.toml")]
+    limits = [limit for profile in profiles for limit in profile["supervision"]["limits"]]
+    said = {SAY.sentence(limit["text"], "limits") for limit in limits}
+    said |= {SAY.sentence(f"missing: {limit['needs']}") for limit in limits if "needs" in limit}
+    assert len(said) > 80
+    assert set(filter(english_in, said)) == set(), "add them to ledger/app/web/console/zh.toml"
+
+
+def test_every_column_of_a_form_and_kind_of_table_has_its_chinese():
+    lists = [(name, spec) for name, model in COMMANDS.items() for spec in fields_of(model) if spec.is_list]
+    said = {SAY.part(name, part.name) for name, spec in lists for part in spec.parts}
+    said |= {SAY.choice(choice) for _, spec in lists for part in spec.parts for choice in part.choices}
+    assert set(filter(english_in, said | set(map(SAY.table, KINDS)))) == set()
+
+
+def test_oversight_pages_are_in_chinese_and_are_searched_as_they_read(ledger, site):
+    ledger.post(open_work(date(2026, 3, 18)))
+    visitor = signed_in(site, "auditor")
+    visitor.headers["Accept-Language"] = "zh"
+
+    def at_noon(url):
+        """By then a timed payment is late."""
+        return page(visitor.get(f"{url}{'&' if '?' in url else '?'}as_of=2026-03-18T12:00"))
+
+    names = ("limits", "breaches", "valuation", "shadow", "report?from_date=2020-01-01")
+    for url in ("/", *(f"/funds/{fund}/{name}" for fund in (BOND, MONEY) for name in names)):
+        prose = " ".join(at_noon(url).xpath("//td[contains(@class, 'prose')]//text()"))
+        assert set(english_in(prose)) <= {"demo", "custody", "supervise"}, url
+    assert len(rows_of(at_noon(f"/funds/{BOND}/report?q=执行迟延"))) == 1
+    assert [row[0] for row in rows_of(at_noon(f"/funds/{BOND}/limits?q=银行间正回购"))] == ["10"]
+    assert len(rows_of(at_noon("/?q=催促对手方&days=5"))) == 1
+    assert "赎回" in page(visitor.get(f"/funds/{BOND}/events/30")).xpath("//dd/text()")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Answer it: Bonds", "答复争议：Bonds"),
+        ("price of cash from 2026-03-02", "cash 的价格取自 2026-03-02"),
+        ("Notify the manager: limit 3, Bonds (open)", "提示管理人：限制 3，债券 (open)"),
+        ("Notify the manager: limit 3, Our {0} words", "提示管理人：限制 3，Our {0} words"),
+        ("missing: " + "; ".join(["price of cash"] * 2000), "缺少：" + "；".join(["cash 的价格"] * 2000)),
+    ],
+    ids=["claim", "stale", "group", "own limit", "long list"],
+)
+def test_a_user_s_text_within_a_sentence_stays_as_it_is(text, said):
+    assert SAY.sentence(text) == said
+
+
+def test_each_cause_of_a_late_payment_is_said():
+    text = "sent_late (manager), short_of_funds (manager); due 2026-03-02 11:00:00, now held"
+    assert SAY.sentence(text, "report").startswith("指令迟发（管理人），头寸不足（管理人）；应付于 2026-03-02")

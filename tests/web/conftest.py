@@ -1,9 +1,0 @@
-import pytest
-
-from tests.web.serving import serving
-
-
-@pytest.fixture
-def site(ledger):
-    with serving(ledger) as running:
-        yield running

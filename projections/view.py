@@ -4,13 +4,16 @@ import inspect
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from importlib import import_module
-from typing import Annotated, Any, NamedTuple, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, get_args, get_origin
 
 from ledger.api import Ledger, database_of
 from ledger.journal.reading import Point, Reading
 from projections.catalog import VIEWS
 
-__all__ = ["NAMES", "Ledger", "Point", "Reading", "View", "read"]
+if TYPE_CHECKING:
+    from ledger.domain.standing.standpoint import Standpoint
+
+__all__ = ["NAMES", "Ledger", "Point", "Reading", "View", "read", "standpoint"]
 
 _MODULES = {module.partition(".")[2]: module for module in VIEWS}
 NAMES = tuple(_MODULES)
@@ -18,6 +21,13 @@ NAMES = tuple(_MODULES)
 
 def read(ledger: Ledger, fund: str, point: Point) -> AbstractContextManager[Reading]:
     return database_of(ledger).read(fund, point)
+
+
+def standpoint(reading: Reading) -> "Standpoint":
+    # Its models are a fifth of a cold start, and most views need none of them.
+    from ledger.domain.standing.standpoint import Standpoint
+
+    return Standpoint.on(reading, reading.zone, reading.now)
 
 
 class Option(NamedTuple):

@@ -4,19 +4,19 @@ A lookup loads the modules in their order until it has its answer. So a view pay
 and no answer depends on what was loaded before.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeVar
 
 from ledger.domain.kernel.items import Item
-from ledger.domain.kernel.messages import Command, Event
+from ledger.domain.kernel.messages import Command, Event, Objection
 
 # The modules that define commands, events or kinds of subject.
 SUBJECTS = {
     "kernel": "messages",
     "standing": "account charter calendar authorization lists",
-    "settlement": "instruction trade repo deposit advance clearing netting receipt expectation entry reversal",
+    "settlement": "instruction trade repo deposit advance clearing netting receipt expectation matching entry reversal",
     "books": "nav prices facts income distribution fee_orders classes",
     "supervision": "peers breach",
     "reconciliation": "breaks statements trade_records valuation_table closing",
@@ -64,8 +64,26 @@ class _Catalog:
     kinds = _Index(Item, "kind")
 
     @cached_property
-    def rules(self) -> Any:
-        return None
+    def screens(self) -> Sequence[Callable[..., None]]:
+        """What an order is checked for only as it arrives, besides its own elements."""
+        from ledger.domain.books import payments
+
+        return payments.screen_fee, payments.screen_dividend
+
+    @cached_property
+    def objections(self) -> Sequence[Callable[..., Iterable[Objection]]]:
+        """What can stand against an order. Each is a function of the order and a `Standpoint`."""
+        from ledger.domain.books import payments
+        from ledger.domain.supervision import before_trade
+
+        return payments.fee_mismatch, before_trade.limit_breached
+
+    @cached_property
+    def claims(self) -> Sequence[Callable[..., Iterable[Any]]]:
+        """Each derives, from a fund's facts, the claims that are open."""
+        from ledger.domain.settlement import expectation
+
+        return (expectation.expected,)
 
 
 CATALOG = _Catalog()

@@ -10,7 +10,6 @@ from ledger.domain.decision import Desk, Result, result_of
 from ledger.domain.kernel.case import Setting
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.messages import Command, Event
-from ledger.domain.settlement.instruction import SubmitInstruction
 from ledger.domain.values.times import EPOCH
 from ledger.journal.chain import GENESIS, hash_of
 from ledger.journal.history import recorded_at
@@ -40,7 +39,7 @@ class Journal:
         """The ids and subjects, and the other tags, that deciding these will look up."""
         names = {command.id for command in commands}
         names.update(subject for command in commands if not self.state.holds(subject := command.subject))
-        return names, {command.tag() for command in commands if isinstance(command, SubmitInstruction)}
+        return names, {tag for command in commands for tag in command.consults()}
 
     def decide(self, commands: Sequence[Command], setting: Setting) -> list[Result]:
         """Their rows are left for the index to flush."""

@@ -86,9 +86,11 @@ class _Run:
         self._clearing = [
             step
             for step in steps
-            if step.action == "clearing.settle" and step.amount < 0 and min(step.day, step.deadline.date()) <= today
+            if step.next.action == "clearing.settle"
+            and step.amount < 0
+            and min(step.day, step.deadline.date()) <= today
         ]
-        return [step for step in steps if step.automatic and step.day <= today]
+        return [step for step in steps if step.next.automatic and step.day <= today]
 
     def _settle(self, due: list[Step]) -> Iterator[RunStep]:
         queue = deque(due)
@@ -114,7 +116,7 @@ class _Run:
         if "fee_mismatch" in trial.flags:
             return "fee_mismatch"
         aside = sum(-c.amount for c in self._clearing if c.account == step.account and c.item.status == "pending")
-        if aside and step.amount < 0 and step.action != "clearing.settle" and _settles(trial):
+        if aside and step.amount < 0 and step.next.action != "clearing.settle" and _settles(trial):
             spare = self._fund.lowest("cash", step.account, self._at) - aside
             if spare + step.amount < account_named(self._fund, step.account).minimum_at(self._at):
                 return "awaiting_funding"
@@ -139,8 +141,8 @@ class _Run:
     def _command(self, step: Step) -> Command:
         names = (f"run-{self._at:%Y%m%d}-{number}" for number in count(self._fund.history.seq + 1))
         name = next(name for name in names if not self._fund.event(name))
-        subject = {str(COMMANDS[step.action].acts_on): step.item.id}
-        return parse_command({"type": step.action, "id": name, **self._common, **subject, **step.fields}, "")
+        subject = {str(COMMANDS[step.next.action].acts_on): step.item.id}
+        return parse_command({"type": step.next.action, "id": name, **self._common, **subject, **step.next.fields}, "")
 
     def _post(self, step: Step) -> RunStep:
         (result,) = self._journal.post([self._command(step)], self._setting)
@@ -163,7 +165,7 @@ class _Run:
         return RunStep(
             self._fund.id,
             step.item.id,
-            step.action,
+            step.next.action,
             step.deadline,
             step.account,
             amount,

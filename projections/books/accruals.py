@@ -5,10 +5,9 @@ from decimal import Decimal
 from typing import TypedDict, Unpack
 
 from ledger.domain.books.fees import accruals, month_span
-from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.money import as_written
 from projections.selection import OneMonth, month_option
-from projections.view import Ledger, Point, read
+from projections.view import Ledger, Point, read, standpoint
 
 EXAMPLE = "F1 --month 2026-02"
 COLUMNS = "date fee class nav_date net_assets excluded base rate_percent year_days accrued"
@@ -50,6 +49,6 @@ def fee_accruals(ledger: Ledger, fund: str, *, month: OneMonth = None, **point: 
                 "year_days": accrual.year_days,
                 "accrued": accrual.amount,
             }
-            for accrual in accruals(Standpoint.on(reading, reading.zone), first, min(last, reading.now.date()))
+            for accrual in accruals(standpoint(reading), first, min(last, reading.now.date()))
             if reading.is_open
         ]

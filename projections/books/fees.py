@@ -5,12 +5,12 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import TypedDict, Unpack
 
-from ledger.domain.books.fees import FEES, accruals, due_date, fee_key, month_span, rates
-from ledger.domain.settlement.screening import orders_for
-from ledger.domain.standing.standpoint import Standpoint
+from ledger.domain.books.fees import accruals, due_date, fee_key, month_span, rates
+from ledger.domain.kernel.terms import FEES
+from ledger.domain.settlement.order import orders_for
 from ledger.domain.values.money import ZERO, rounded
 from projections.selection import OneMonth, month_option
-from projections.view import Ledger, Point, read
+from projections.view import Ledger, Point, read, standpoint
 
 EXAMPLE = "F1 --month 2026-02"
 COLUMNS = "fee class rate_percent accrued due status instruction difference"
@@ -38,7 +38,7 @@ def monthly_fees(ledger: Ledger, fund: str, *, month: OneMonth = None, **point: 
     for all classes less what was instructed: it is not zero if a NAV was corrected afterwards.
     """
     with read(ledger, fund, point) as reading:
-        period, today, here = month_option(reading, month), reading.now.date(), Standpoint.on(reading, reading.zone)
+        period, today, here = month_option(reading, month), reading.now.date(), standpoint(reading)
         first, last = month_span(period)
         terms, due = here.terms_on(last), due_date(here, period)
         amounts: defaultdict[tuple[str, str | None], Decimal] = defaultdict(Decimal)

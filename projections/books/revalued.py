@@ -7,10 +7,9 @@ from typing import Annotated, TypedDict, Unpack
 from ledger.domain.books.classes import classes_of
 from ledger.domain.books.nav import error_percent, reports_between, verdict
 from ledger.domain.books.valuation import Valuer
-from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.money import as_written
 from projections.selection import LastDay, RecentDay, recent_span
-from projections.view import Ledger, Point, read
+from projections.view import Ledger, Point, read, standpoint
 
 EXAMPLE = "F1 --from-date 2026-01-01 --wrong"
 COLUMNS = "date class manager custodian revalued error error_percent error_amount verdict details"
@@ -50,7 +49,7 @@ def revalued_navs(
         for day, reports in reports_between(reading, *recent_span(reading, from_date, to_date)).items():
             if (published := reports.get("manager")) is None:
                 continue
-            valuer = Valuer(Standpoint.on(reading, reading.zone), day)
+            valuer = Valuer(standpoint(reading), day)
             portfolio, terms = valuer.portfolio(), valuer.terms.valuation
             lines, missing = classes_of(valuer, portfolio)
             fresh = {line.share_class: line for line in lines}

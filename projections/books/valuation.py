@@ -8,10 +8,9 @@ from typing import TypedDict, Unpack
 from ledger.domain.books.classes import classes_of
 from ledger.domain.books.portfolio import Line
 from ledger.domain.books.valuation import Valuer
-from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.money import as_written, rounded
 from projections.selection import OneDay, one_day
-from projections.view import Ledger, Point, read
+from projections.view import Ledger, Point, read, standpoint
 
 EXAMPLE = "F1 --date 2026-03-02"
 COLUMNS = "kind id name quantity currency price price_date rate interest value percent details"
@@ -41,9 +40,7 @@ def fund_valuation(ledger: Ledger, fund: str, *, date: OneDay = None, **point: U
     `quantity` is its units and its `price` its NAV per unit. What lacks a price has no value, and nor have the totals.
     """
     with read(ledger, fund, point) as reading:
-        return (
-            list(_rows(Valuer(Standpoint.on(reading, reading.zone), one_day(reading, date)))) if reading.is_open else []
-        )
+        return list(_rows(Valuer(standpoint(reading), one_day(reading, date)))) if reading.is_open else []
 
 
 def _rows(valuer: Valuer) -> Iterator[Row]:

@@ -15,7 +15,7 @@ from ledger.domain.settlement.clearing import Clearing
 from ledger.domain.settlement.expectation import Expectation, netting_id
 from ledger.domain.settlement.instruction import Instruction
 from ledger.domain.settlement.netting import NettingDay
-from ledger.domain.settlement.screening import OrderReceived
+from ledger.domain.settlement.order import OrderReceived
 from ledger.domain.standing.account import Account, Accounts
 from ledger.domain.standing.authorization import Notice
 from ledger.domain.standing.charter import Charter
@@ -95,7 +95,7 @@ def _matter(reading: Reading, name: str) -> Matter:
         events = about(reading, name)
         status = item.status if item else "reversed" if any(e.undoes() == own.seq for e in events) else own.status
         if isinstance(item, Expectation):
-            status = item.standing_at(reading.now, reading.zone)
+            status = item.claim(reading).standing_at(reading.now, reading.zone)
         fields = own.command.model_dump(exclude_unset=True, exclude=_UNTOLD)
         return Matter(name, item.kind if item else "entry", status or "refused", item, events, fields)
     if breach := reading.item(Breach, f"/{name}"):
@@ -109,7 +109,7 @@ def _matter(reading: Reading, name: str) -> Matter:
         raise NotFound(f"fund {reading.id} has nothing called {name} at this point")
     fields = dict(zip(("account", "receivable", "payable"), (day.account, *day.gross()), strict=True))
     events = reading.tagged(day.id) + reading.tagged(day.id[1:])
-    return Matter(day.id[1:], day.kind, day.standing_at(reading.now, reading.zone), day, events, fields)
+    return Matter(day.id[1:], day.kind, day.claim(reading).standing_at(reading.now, reading.zone), day, events, fields)
 
 
 class Story:
@@ -128,10 +128,10 @@ class Story:
         match item:
             case Instruction() if item.first.status != "rejected":
                 return item.deadline(zone), "its due time" if item.order.due_time else "the end of its value date"
-            case NettingDay() if item.due_time():
-                return item.deadline(zone), f"registrar.{'receivable' if item.expected() > 0 else 'payable'}_by"
+            case NettingDay() if (claim := item.claim(self.reading)).due_time:
+                return claim.deadline(zone), f"registrar.{'receivable' if item.expected() > 0 else 'payable'}_by"
             case Expectation():
-                return item.deadline(zone), "the day that it is due"
+                return item.claim(self.reading).deadline(zone), "the day that it is due"
             case Clearing():
                 return item.first.funding_deadline, "exchange.funded_by"
         day = self.matter.fields.get("settle_date") if self.order and self.order.status != "rejected" else None

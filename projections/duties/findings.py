@@ -11,7 +11,7 @@ from ledger.domain.kernel.movements import balances
 from ledger.domain.settlement.clearing import Clearing
 from ledger.domain.settlement.instruction import PAYABLE, Instruction
 from ledger.domain.settlement.netting import NettingDay
-from ledger.domain.settlement.screening import OrderReceived
+from ledger.domain.settlement.order import OrderReceived
 from ledger.domain.settlement.trade import Trade
 from ledger.domain.standing.account import Account, account_named
 from ledger.domain.standing.authorization import Notice, Signed, in_force
@@ -82,7 +82,7 @@ def _of_order(reading: Reading, order: OrderReceived) -> Iterator[Finding]:
     if not isinstance(command, Signed):
         # A fee on agreed figures has no signers.
         return
-    kind = getattr(command, "kind", "deposit" if command.type == "deposit.book" else "investment")
+    kind = order.order.stake().kind
 
     def rejects(notice: Notice) -> bool:
         return bool(notice.objections(command, kind, getattr(command, "amount", None), order.currency))
@@ -142,7 +142,7 @@ def _of_trade(reading: Reading, trade: Trade) -> Iterator[Finding]:
     steps, own = _steps_by(reading, trade, deadline), [step.seq for step in trade.steps]
     if not steps or steps[-1].status not in Trade.open_statuses:
         return
-    then = Trade(steps[0])
+    then = Trade(trade.first)
     then.steps = steps
     quantity, amount = then.remaining()
     since = min(trade.first.send_by or deadline, deadline)
@@ -178,16 +178,17 @@ def _of_clearing(reading: Reading, clearing: Clearing) -> Iterator[Finding]:
 
 
 def _of_netting(reading: Reading, day: NettingDay) -> Iterator[Finding]:
-    deadline, net, own = day.deadline(reading.zone), day.expected(), [step.seq for step in day.steps]
-    if day.standing_at(reading.now, reading.zone) == "over":
-        yield Finding("overpaid", "manager", None, abs(day.open_parts()), own)
-    left = net - sum(amount for step, amount in day.payments() if step.at <= deadline)
+    claim = day.claim(reading)
+    deadline, net, own = claim.deadline(reading.zone), claim.expected, [step.seq for step in day.steps]
+    if claim.standing_at(reading.now, reading.zone) == "over":
+        yield Finding("overpaid", "manager", None, abs(claim.left), own)
+    left = net - sum(amount for step, amount in claim.payments if step.at <= deadline)
     if reading.now < deadline or left * net <= 0:
         return
     if net > 0:
         yield Finding("receivable_late", "manager", "registrar.receivable_by", deadline, own)
         return
-    paying = [found for step, _ in day.payments() if (found := reading.item(Instruction, step.subject))]
+    paying = [found for step, _ in claim.payments if (found := reading.item(Instruction, step.subject))]
     paying += [
         found for found in reading.open(Instruction) if (tied := found.order.netting(reading)) and tied.id == day.id
     ]

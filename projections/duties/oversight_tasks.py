@@ -7,8 +7,7 @@ from ledger.domain.books.distribution import Distribution
 from ledger.domain.books.fees import due_date, fee_key, unpaid_fees
 from ledger.domain.books.nav import NavReport
 from ledger.domain.kernel.messages import DESCRIBED_TAG
-from ledger.domain.settlement.screening import orders_for
-from ledger.domain.standing.standpoint import Standpoint
+from ledger.domain.settlement.order import orders_for
 from ledger.domain.supervision.breach import (
     Breach,
     BreachAnswered,
@@ -18,8 +17,8 @@ from ledger.domain.supervision.breach import (
     last_check,
 )
 from ledger.domain.values.times import DAY, end_of
-from projections.duties.tasks import Task
-from projections.view import Reading
+from projections.task import Task
+from projections.view import Reading, standpoint
 
 _NAV = {
     "error": "Have the NAV of {} corrected",
@@ -29,7 +28,7 @@ _NAV = {
 
 
 def fees(reading: Reading, through: date) -> Iterator[Task]:
-    point, terms = Standpoint.on(reading, reading.zone), reading.terms_at(reading.now)
+    point, terms = standpoint(reading), reading.terms_at(reading.now)
     is_agreed = terms.fees.paid_on == "agreed_figures"
     action, what = (
         ("fee.agree", "Agree it with the manager")
@@ -46,7 +45,7 @@ def fees(reading: Reading, through: date) -> Iterator[Task]:
 
 
 def navs(reading: Reading, through: date) -> Iterator[Task]:
-    point, days = Standpoint.on(reading, reading.zone), reading.terms_at(reading.now).valuation.review_days
+    point, days = standpoint(reading), reading.terms_at(reading.now).valuation.review_days
     for report in reading.open(NavReport):
         day, action, what = report.first.day, "nav.report", _NAV.get(report.status, "Get the manager's NAV of {}")
         if report.status == "unreviewed" and report.first.source == "manager":
@@ -78,7 +77,7 @@ def limit_checks(reading: Reading, through: date) -> Iterator[Task]:
     described = reading.latest(DESCRIBED_TAG) if reading.terms_at(reading.now).supervision.limits else None
     if described:
         today, last = reading.now.date(), last_check(reading)
-        day = Standpoint.on(reading, reading.zone).trading_day(today, -1)
+        day = standpoint(reading).trading_day(today, -1)
         if day > last.command.date if last else day >= described.at.date():
             what, fields = f"Check the limits of {day}", {"date": str(day)}
             yield Task(

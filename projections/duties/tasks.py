@@ -1,110 +1,62 @@
 """The things in one fund that need a person. Each source is a function in `SOURCES`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date, datetime
-from decimal import Decimal
-from typing import NamedTuple
 
-from ledger.domain.books.payments import is_outdated
+from ledger.domain.books.payments import fee_mismatch
 from ledger.domain.duties.dispute import Dispute
 from ledger.domain.kernel.fund import flag_tag
-from ledger.domain.reconciliation.breaks import Reconciliation
-from ledger.domain.settlement.agenda import Step, agenda, flows
+from ledger.domain.settlement.agenda import agenda, flows
+from ledger.domain.settlement.claim import claims
 from ledger.domain.settlement.clearing import Clearing
-from ledger.domain.settlement.expectation import Expectation
-from ledger.domain.settlement.trade import Trade
 from ledger.domain.standing.account import Accounts, account_named
 from ledger.domain.standing.authorization import Notice
 from ledger.domain.standing.lists import ApprovedList
-from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.money import ZERO, trimmed
 from ledger.domain.values.times import DAY, end_of
-from projections.view import Reading
-
-
-class Task(NamedTuple):
-    deadline: datetime | None
-    kind: str
-    id: str
-    status: str
-    what: str
-    # The type of the command that would deal with it.
-    action: str | None
-    amount: Decimal | None = None
-    currency: str | None = None
-    reasons: tuple[str, ...] = ()
-    flags: tuple[str, ...] = ()
-    # What the action needs besides the subject.
-    fields: dict[str, str] | None = None
-
-
-_WHAT = {
-    "instruction.execute": "Pay it",
-    "instruction.release": "Release or reject it",
-    "instruction.submit": "Get the manager's instruction, or match a payment already made",
-    "trade.match": "Match it with the other side",
-    "trade.settle": "Settle it",
-    "clearing.settle": "Settle it",
-    "clearing.release": "Bring in the Shenzhen proceeds",
-    "repo.open": "Settle the opening leg",
-    "repo.close": "Settle the closing leg",
-    "deposit.place": "Place it",
-    "deposit.mature": "See that it is repaid",
-    "advance.repay": "Repay it",
-    "cash.credit": "See that the money comes",
-}
+from projections.reconciliation.tasks import breaks
+from projections.task import Task
+from projections.view import Reading, standpoint
 
 
 def settlements(reading: Reading, through: date) -> Iterator[Task]:
-    balances = reading.totals("cash")
-    uninstructed = {flow.subject: flow.amount for flow in flows(reading)}
+    balances, point = reading.totals("cash"), standpoint(reading)
     for step in agenda(reading, reading.zone, reading.now.date()):
-        item, name = step.item, step.item.id.removeprefix("/")
+        item, (action, what, _, fields) = step.item, step.next
         # A trade that is free of payment may have no account.
         account = account_named(reading, step.account) if step.account else None
-        status, what, amount = item.status, _what(step), step.amount
-        pressing = step.day <= through or step.action in ("trade.match", "instruction.release")
-        if isinstance(item, Expectation):
-            status, amount = item.standing_at(reading.now, reading.zone), uninstructed.get(name, ZERO)
-            # What an open instruction will pay is listed as that instruction.
-            if amount * step.amount <= 0:
-                continue
-        elif account and isinstance(item, Clearing) and status == "pending" and amount < 0:
+        status, pressing = item.status, step.day <= through or action in ("trade.match", "instruction.release")
+        if account and isinstance(item, Clearing) and status == "pending" and step.amount < 0:
             # Notices take the account's cash in the order of their deadlines.
-            balances[account.name] = balances.get(account.name, ZERO) + amount
-            lacking = min(-amount, account.minimum_at(reading.now) - balances[account.name])
+            balances[account.name] = balances.get(account.name, ZERO) + step.amount
+            lacking = min(-step.amount, account.minimum_at(reading.now) - balances[account.name])
             if lacking > 0:
                 status, what, pressing = "unfunded", f"Get {account.money(lacking):,f} into {account.name}", True
-        elif is_outdated(Standpoint.on(reading, reading.zone), item):
-            what, step = (
-                "The fee has changed since: have it instructed anew",
-                step._replace(action="instruction.reject"),
-            )
+        elif any(fee_mismatch(item, point)):
+            action, what = "instruction.reject", "The fee has changed since: have it instructed anew"
+        elif status == "failing" and (told := item.last.narrative()):
+            what = f"Chase the other side: {told}"
         if pressing:
-            money, currency = (account.money(amount), account.currency) if account else (None, None)
+            amount, currency = (account.money(step.amount), account.currency) if account else (None, None)
+            task = Task(step.deadline, item.kind, item.id, status, what, action, amount, currency)
+            yield task._replace(reasons=item.last.reasons, flags=step.warnings(), fields=fields)
+
+
+def awaited(reading: Reading, through: date) -> Iterator[Task]:
+    # What an open instruction will pay is listed as that instruction.
+    uninstructed = {flow.subject: flow.amount for flow in flows(reading)}
+    for claim in claims(reading):
+        amount, account = uninstructed.get(claim.name, ZERO), account_named(reading, claim.account)
+        if amount * claim.left > 0 and claim.day <= through:
+            action, what = "cash.credit", "See that the money comes"
+            if amount < 0:
+                action, what = "instruction.submit", "Get the manager's instruction, or match a payment already made"
+            if claim.left * claim.expected <= 0:
+                what = "Too much moved: see that it goes back"
+            deadline, status = claim.deadline(reading.zone), claim.standing_at(reading.now, reading.zone)
             yield Task(
-                step.deadline,
-                item.kind,
-                name,
-                status,
-                what,
-                step.action,
-                money,
-                currency,
-                item.last.reasons,
-                step.warnings(),
-                step.fields,
+                deadline, claim.source.kind, claim.name, status, what, action, account.money(amount), account.currency
             )
-
-
-def _what(step: Step) -> str:
-    if isinstance(step.item, Expectation) and step.amount * step.item.expected() <= 0:
-        return "Too much moved: see that it goes back"
-    if step.item.status == "failing" and (told := step.item.last.narrative()):
-        return f"Chase the other side: {told}"
-    if isinstance(step.item, Trade) and step.action == "trade.leg":
-        return f"{'Give' if step.item.owes_next_leg else 'Get'} the {step.item.next_leg} leg"
-    return _WHAT[step.action]
 
 
 def shortfalls(reading: Reading, through: date) -> Iterator[Task]:
@@ -173,39 +125,10 @@ def notices(reading: Reading, through: date) -> Iterator[Task]:
         )
 
 
-def breaks(reading: Reading, through: date) -> Iterator[Task]:
-    terms = reading.terms_at(reading.now)
-    for statement in reading.open(Reconciliation):
-        found_on = statement.first.at.date()
-        day = reading.almanac().add_days(terms.calendars.trading, found_on, terms.reconciliation.break_days)
-        age = (reading.now.date() - found_on).days
-        what = f"Resolve it ({age} day{'s' * (age != 1)} old)"
-        for name, found in statement.numbered():
-            if statement.status_of(name) == "open":
-                yield Task(
-                    end_of(day, reading.zone),
-                    "break",
-                    name,
-                    "open",
-                    what,
-                    "break.resolve",
-                    found.difference(),
-                    None,
-                    (found.kind,),
-                )
-
-
 def disputes(reading: Reading, through: date) -> Iterator[Task]:
     for dispute in reading.open(Dispute):
         claim = dispute.first.command
         yield Task(None, "dispute", dispute.id, "open", f"Answer it: {claim.claim}", "dispute.close", claim.amount)
 
 
-SOURCES: list[Callable[[Reading, date], Iterator[Task]]] = [
-    settlements,
-    shortfalls,
-    reserve_minimums,
-    notices,
-    breaks,
-    disputes,
-]
+SOURCES = [settlements, awaited, shortfalls, reserve_minimums, notices, breaks, disputes]

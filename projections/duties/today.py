@@ -64,7 +64,7 @@ def _rows(reading: Reading, days: int) -> list[Row]:
             status=task.status,
             what=task.what,
             action=task.action,
-            fields=task.fields or {},
+            fields=dict(task.fields),
             amount=task.amount,
             currency=task.currency,
             reasons=list(task.reasons),

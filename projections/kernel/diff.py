@@ -112,7 +112,7 @@ def _standing(reading: Reading, subject: str) -> dict[tuple[str, str], str]:
     if isinstance(item, Reconciliation):
         return {("break", name): item.status_of(name) for name, _ in item.numbered()}
     if isinstance(item, Expectation):
-        return {(item.kind, subject.removeprefix("/")): item.standing_at(reading.now, reading.zone)}
+        return {(item.kind, subject.removeprefix("/")): item.claim(reading).standing_at(reading.now, reading.zone)}
     return {(item.kind, subject): item.status} if item else {}
 
 

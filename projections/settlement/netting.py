@@ -37,22 +37,26 @@ def registrar_netting(ledger: Ledger, fund: str, *, open: OnlyOpen = False, **po
         events = () if open else reading.tagged_between(prefix, prefix)
         names = {name for event in events for name in event.advances() if name.startswith(prefix)}
         days = reading.open(NettingDay) if open else reading.items(NettingDay, names)
-        return [_row(reading, day) for day in sorted(days, key=lambda day: day.id) if any(day.gross()) or day.moved()]
+        return [
+            _row(reading, day)
+            for day in sorted(days, key=lambda day: day.id)
+            if any(day.gross()) or day.claim(reading).moved
+        ]
 
 
 def _row(reading: Reading, day: NettingDay) -> Row:
     money = account_named(reading, day.account).money
-    receivable, payable = day.gross()
+    (receivable, payable), claim = day.gross(), day.claim(reading)
     return Row(
         settle_date=day.day,
         account=day.account,
         receivable=money(receivable),
         payable=money(payable),
         net=money(receivable - payable),
-        deadline=day.deadline(reading.zone) if day.due_time() else None,
-        moved=money(day.moved()),
-        outstanding=money(day.open_parts()),
-        status=day.standing_at(reading.now, reading.zone),
+        deadline=claim.deadline(reading.zone) if claim.due_time else None,
+        moved=money(claim.moved),
+        outstanding=money(claim.left),
+        status=claim.standing_at(reading.now, reading.zone),
         confirmations=[step.subject for step in day.steps if isinstance(step, RegistrarConfirmed)],
-        settled_by=list(dict.fromkeys(step.subject for step, _ in day.payments())),
+        settled_by=list(dict.fromkeys(step.subject for step, _ in claim.payments)),
     )

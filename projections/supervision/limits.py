@@ -5,12 +5,11 @@ from typing import Annotated, TypedDict, Unpack
 
 from ledger.domain.books.valuation import Valuer
 from ledger.domain.kernel.limit_terms import RATIOS
-from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.supervision.breach import VALUE_DECIMALS, Breach
 from ledger.domain.supervision.limits import Measured, Supervisor
 from ledger.domain.values.money import rounded, trimmed
 from projections.selection import OneDay, one_day
-from projections.view import Ledger, Point, read
+from projections.view import Ledger, Point, read, standpoint
 
 EXAMPLE = "F1 --date 2026-03-02"
 COLUMNS = "limit status value side bound headroom unit group breach text details"
@@ -51,7 +50,7 @@ def investment_limits(
     with read(ledger, fund, point) as reading:
         if not reading.is_open:
             return []
-        valuer = Valuer(Standpoint.on(reading, reading.zone), one_day(reading, date))
+        valuer = Valuer(standpoint(reading), one_day(reading, date))
         supervisor, portfolio = Supervisor(valuer), valuer.portfolio()
         breaches = {(breach.found.limit, breach.found.group): breach.name for breach in reading.open(Breach)}
         rows = []

@@ -5,12 +5,11 @@ from decimal import Decimal
 from typing import TypedDict, Unpack
 
 from ledger.domain.books.valuation import Valuer
-from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.supervision.limits import DEVIATIONS, Supervisor
 from ledger.domain.values.money import rounded
 from ledger.domain.values.times import days_from
 from projections.selection import LastDay, RecentDay, recent_span
-from projections.view import Ledger, Point, read
+from projections.view import Ledger, Point, read, standpoint
 
 EXAMPLE = "F1 --from-date 2026-03-02 --to-date 2026-03-06"
 COLUMNS = "date amortised market deviation_percent maturity_days life_days triggers details"
@@ -35,7 +34,7 @@ def shadow_prices(
     The weighted average maturity and life are given where the terms have a limit on them.
     """
     with read(ledger, fund, point) as reading:
-        here, (first, last) = Standpoint.on(reading, reading.zone), recent_span(reading, from_date, to_date)
+        here, (first, last) = standpoint(reading), recent_span(reading, from_date, to_date)
         days = days_from(max(first, reading.opening.at.date()), last) if reading.is_open else ()
         return [_row(Valuer(here, day)) for day in days if here.last_trading_day(day) == day]
 

@@ -13,7 +13,7 @@ from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.history import Totals
 from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Command, Event, Refusal
-from ledger.domain.settlement.screening import OrderReceived, orders_for
+from ledger.domain.settlement.order import OrderReceived, orders_for
 from ledger.domain.values.fields import Amount, Code, Day, FieldError, Model, Name, Text, once_each
 from ledger.domain.values.money import ZERO, is_payable, rounded
 

@@ -4,10 +4,9 @@ from datetime import date
 
 from pydantic import Field
 
-from ledger.domain.books.fees import Fee
-from ledger.domain.books.payments import check_fee
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.messages import Command, Event, Refusal
+from ledger.domain.kernel.terms import Fee
 from ledger.domain.settlement.instruction import PaymentOrdered, SubmitInstruction
 from ledger.domain.settlement.screening import Screening
 from ledger.domain.standing.account import known_account
@@ -57,22 +56,21 @@ class AgreeFee(Command, name="fee.agree"):
     value_date: Day | None = Field(None, description="The day to pay on. Default: the day of `at`.")
 
     def decide(self, case: Case) -> Event:
-        account, value_date = known_account(case, self.account), self.value_date or case.at.date()
+        account = known_account(case, self.account)
         if case.terms.fees.paid_on != "agreed_figures":
             raise Refusal("not_in_terms", detail="this fund's fees are paid on an instruction")
         letters = [event for event in case.fund.tagged(_payee_tag(self.fee)) if event.at <= case.at]
         letter = max(letters, key=lambda event: (event.at, event.seq), default=None)
         if not isinstance(letter, FeePayeeNamed):
             raise Refusal("no_payee")
-        screening = Screening(case)
-        screening.currency, screening.decimals = account.currency, account.decimals
-        screening.value_date(value_date, account, case.terms.calendars.banking)
-        check_fee(screening, self.fee, self.period, account.payable(self.amount))
+        account.payable(self.amount)
+        order = self.order(letter.command, case.at.date())
+        screening = Screening(case, order)
         if screening.reasons:
             raise Refusal(*screening.reasons, detail="; ".join(screening.notes) or None)
-        if self.order(letter.command, case.at.date()).has_twin(case, account.currency):
+        if order.has_twin(case, account.currency):
             screening.flags.append("possible_duplicate")
-        return screening.accept(FeeAgreed, "accepted", None, payee=letter.command)
+        return screening.conclude(FeeAgreed, "accepted", FeeAgreed, None, payee=letter.command)
 
     def order(self, payee: NameFeePayee, today: date) -> SubmitInstruction:
         """The instruction that it stands for."""
@@ -93,9 +91,3 @@ class FeeAgreed(PaymentOrdered):
     @property
     def order(self) -> SubmitInstruction:
         return self.command.order(self.payee, self.at.date())
-
-    def narrative(self) -> str | None:
-        return self.order.purpose
-
-    def tags(self) -> tuple[str, ...]:
-        return self.order.tag(), *super().tags()

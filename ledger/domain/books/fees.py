@@ -4,7 +4,7 @@ from calendar import isleap
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple
 
 from ledger.domain.books.nav import NavReported, earliest_nav, report_before, reports_between
 from ledger.domain.kernel.fund import PAID
@@ -12,9 +12,6 @@ from ledger.domain.kernel.terms import FeeTerms
 from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.money import ZERO, rounded
 from ledger.domain.values.times import DAY, add_months, days_from
-
-Fee = Literal["management", "custody", "sales_service"]
-FEES: tuple[str, ...] = get_args(Fee)
 
 
 class Accrual(NamedTuple):

@@ -14,10 +14,10 @@ from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Event, told_late_tag
 from ledger.domain.kernel.postings import OUTSIDE
 from ledger.domain.settlement.advance import Advance
+from ledger.domain.settlement.claim import Claim, claims
 from ledger.domain.settlement.clearing import Clearing
 from ledger.domain.settlement.deposit import Deposit
-from ledger.domain.settlement.netting import NettingDay
-from ledger.domain.settlement.receipt import Receipt
+from ledger.domain.settlement.obligation import Obligation
 from ledger.domain.settlement.repo import Repo
 from ledger.domain.settlement.trade import Trade
 from ledger.domain.standing.account import Accounts
@@ -27,7 +27,7 @@ from ledger.domain.values.money import ZERO
 _LONGEST_DELAY = timedelta(30)
 
 
-class Claim(NamedTuple):
+class Owed(NamedTuple):
     """Cash that is owed to the fund or, if negative, by it."""
 
     kind: str
@@ -52,11 +52,13 @@ class Inventory:
         self.cash = defaultdict(Decimal, {name: totals[name] for name in accounts if name in totals})
         self.securities = defaultdict(Decimal, holdings(fund))
         self.contracts: dict[str, Deposit | Repo] = {}
-        self.claims: list[Claim] = []
+        self.claims: list[Owed] = []
         self.unsettled: list[Trade] = []
         self._day, self._settled_on = day, settled_on
-        for item in (*fund.open(Item), *late):
+        for item in (*fund.open(Obligation), *late):
             self._count(item)
+        for claim in claims(fund):
+            self._count_claim(claim)
 
     def _count(self, item: Item) -> None:
         match item:
@@ -71,29 +73,28 @@ class Inventory:
                 self._owe("settlement", item)
             case Deposit() | Repo() if self._settled_on and all(due <= self._settled_on for *_, due in item.dues()):
                 self._owe("settlement", item)
-            case Deposit() | Repo() if _has_begun(item):
+            case Deposit() | Repo() if not item.is_waiting:
                 self.contracts[item.id] = item
             case Deposit() | Repo() if self._settled_on:
                 self._deal(item, 1)
-            case NettingDay():
-                is_cash = self._settled_on and (item.open_parts() < 0 or item.day <= self._settled_on)
-                self._owe("settlement" if is_cash else "registrar", item)
             case Advance():
                 self._owe("advance", item)
-            case Receipt():
-                told = item.first.command
-                early = min(told.ex_date or item.day, item.day) > self._day
-                if not early or (told.kind == "coupon" and told.ex_date is None):
-                    self.claims.append(
-                        Claim(told.kind, item.id, item.account, item.open_parts(), item.day, told.security, early)
-                    )
+
+    def _count_claim(self, claim: Claim) -> None:
+        if claim.kind == "netting" and self._settled_on and (claim.left < 0 or claim.day <= self._settled_on):
+            self.cash[claim.account] += claim.left
+            return
+        early = claim.kind != "netting" and min(claim.ex_date or claim.day, claim.day) > self._day
+        if not early or (claim.kind == "coupon" and claim.ex_date is None):
+            kind = "registrar" if claim.kind == "netting" else claim.kind
+            self.claims.append(Owed(kind, claim.name, claim.account, claim.left, claim.day, claim.security, early))
 
     def _owe(self, kind: str, item: Item) -> None:
         for account, amount, due in item.dues():
             if amount and self._settled_on and kind == "settlement":
                 self.cash[account] += amount
             elif amount:
-                self.claims.append(Claim(kind, item.id.removeprefix("/"), account, amount, due))
+                self.claims.append(Owed(kind, item.id, account, amount, due))
 
     def changed(self, deals: Iterable[Item], sign: int, unpaid: Iterable[Event] = ()) -> "Inventory":
         """As it would be with these deals done in full or, if the sign is -1, never done.
@@ -109,7 +110,7 @@ class Inventory:
             for book, account, _, amount in event.postings:
                 if book == "cash" and account != OUTSIDE:
                     other.cash[account] -= amount
-                    other.claims.append(Claim("settlement", event.subject, account, amount, self._day))
+                    other.claims.append(Owed("settlement", event.subject, account, amount, self._day))
         return other
 
     def _deal(self, item: Item, sign: int) -> None:
@@ -125,10 +126,6 @@ class Inventory:
         for claim in [claim for claim in self.claims if claim.id == item.id]:
             self.claims.remove(claim)
             self.cash[claim.account] += claim.amount
-
-
-def _has_begun(item: Deposit | Repo) -> bool:
-    return item.status == "placed" if isinstance(item, Deposit) else item.has_opened
 
 
 def principal_of(item: Deposit | Repo) -> Decimal:

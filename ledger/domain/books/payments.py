@@ -1,20 +1,31 @@
 """Checking a payment of a fee or a dividend against what the fund owes."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
 from ledger.domain.books.distribution import UNPLANNED, Distribution
-from ledger.domain.books.fees import FEES, accrued, fee_key, month_span, rates
+from ledger.domain.books.fees import accrued, fee_key, month_span, rates
 from ledger.domain.books.prices import Quotes, RatesRecorded
-from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.items import Item
-from ledger.domain.kernel.messages import Refusal
-from ledger.domain.settlement.screening import Screening, orders_for
+from ledger.domain.kernel.messages import Objection
+from ledger.domain.kernel.terms import FEES
+from ledger.domain.settlement.instruction import SubmitInstruction
+from ledger.domain.settlement.order import orders_for
+from ledger.domain.settlement.screening import Screening
 from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.money import rounded
 
 
-def check_fee(screening: Screening, fee: str, period: str, amount: Decimal | None) -> None:
+def screen_fee(screening: Screening) -> None:
+    order = screening.order
+    if not isinstance(order, SubmitInstruction) or order.kind != "fee":
+        return
+    fee, period, amount = order.fee, order.period, order.amount
+    if not (fee and period) or order.to_account:
+        screening.object("missing_element", "a fee needs `fee`, `period` and a payee")
+    if not (fee and period):
+        return
     case, key, last = screening.case, fee_key(fee, period), month_span(period)[1]
     point = Standpoint.of(case)
     owed = accrued(point, period, case.at.date())
@@ -32,25 +43,19 @@ def check_fee(screening: Screening, fee: str, period: str, amount: Decimal | Non
         screening.object("fee_mismatch", f"the ledger makes it {owed.get(fee, 0):,}")
 
 
-def is_outdated(point: Standpoint, order: Item) -> bool:
-    """Whether a fee that was right when it was accepted has since been changed by a corrected NAV or rate."""
+def fee_mismatch(order: Item, point: Standpoint) -> Iterator[Objection]:
+    """A fee that was right when it was accepted has since been changed by a corrected NAV or rate."""
     fee, _, period = order.pays[0].partition("/") if order.pays else ("", "", "")
     owed = accrued(point, period, date.max) if fee in FEES else None
-    return bool(owed and order.pays and owed.get(fee) != order.pays[1])
+    if owed and order.pays and owed.get(fee) != order.pays[1]:
+        yield Objection(code="fee_mismatch", text=f"the ledger makes it {owed.get(fee, 0):,}")
 
 
-def recheck(case: Case, order: Item) -> list[str]:
-    """The flags on paying a fee now. A payment that came back may have been found not to have, after all."""
-    assert order.pays
-    if order.pays[0].partition("/")[0] in FEES:
-        for other, _ in orders_for(case.fund, order.pays[0]):
-            if other.status == "executed":
-                raise Refusal("fee_already_paid", detail=f"{other.id} has paid it")
-    return ["fee_mismatch"] if is_outdated(Standpoint.of(case), order) else []
-
-
-def check_dividend(screening: Screening, named: str | None, amount: Decimal | None, value_date: date | None) -> None:
-    case = screening.case
+def screen_dividend(screening: Screening) -> None:
+    case, order = screening.case, screening.order
+    if not isinstance(order, SubmitInstruction) or order.kind != "dividend" or order.to_account:
+        return
+    named, amount, value_date = order.distribution, order.amount, order.value_date
     plans = [plan for plan in case.fund.every(Distribution) if named in (None, plan.id)]
     if named is None and not plans:
         if screening.currency == case.terms.valuation.currency:

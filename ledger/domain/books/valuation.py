@@ -9,7 +9,7 @@ from typing import cast
 from ledger.domain.books.bonds import PAR, Bond
 from ledger.domain.books.distribution import Distribution
 from ledger.domain.books.fees import fee_key, unpaid_fees
-from ledger.domain.books.inventory import Claim, Inventory, principal_of, told_late
+from ledger.domain.books.inventory import Inventory, Owed, principal_of, told_late
 from ledger.domain.books.portfolio import Line, Portfolio
 from ledger.domain.books.pricing import Pricer, bond_of
 from ledger.domain.kernel.fund import PAID
@@ -76,20 +76,20 @@ class Valuer:
             ]
         )
 
-    def _is_earned(self, claim: Claim) -> bool:
+    def _is_earned(self, claim: Owed) -> bool:
         """A coupon is the fund's from the coupon date, though a day off may put off its payment."""
         if not claim.early:
             return True
         bond = bond_of(self.facts.security(claim.security or ""))
         return bond is not None and any(day <= self.day for day, _ in bond.payments(claim.due - _LONGEST_DAYS_OFF))
 
-    def _paid_early(self, matured: list[str]) -> Iterator[Claim]:
+    def _paid_early(self, matured: list[str]) -> Iterator[Owed]:
         """What has come in for bonds that are not yet booked out."""
         for code in matured:
             due = cast(Bond, bond_of(self.facts.security(code))).maturity
             for receipt in self.then.items(Receipt, [event.subject for event in self.then.tagged(security_tag(code))]):
-                if receipt.day >= due and receipt.moved():
-                    yield Claim("receipt", receipt.id, receipt.account, -receipt.moved(), receipt.day)
+                if (claim := receipt.claim(self.then)).day >= due and claim.moved:
+                    yield Owed("receipt", claim.id, claim.account, -claim.moved, claim.day)
 
     def _coupons_in_transit(self, inventory: Inventory, basis: str) -> Iterator[Line]:
         """A coupon that falls before a trade settles stays with the seller."""
@@ -112,7 +112,7 @@ class Valuer:
         line.due = self.day
         return self.pricer.converted(line)
 
-    def _claim(self, claim: Claim, held: Collection[str]) -> Line:
+    def _claim(self, claim: Owed, held: Collection[str]) -> Line:
         kind = claim.kind if claim.kind in ("settlement", "registrar", "advance") else "receipt"
         line = Line(kind, claim.id, self._accounts[claim.account].currency, claim.amount, labels=frozenset({kind}))
         line.due = claim.due

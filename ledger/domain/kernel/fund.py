@@ -231,7 +231,7 @@ def _share(item: Item) -> Share:
     if not parts:
         return [(PAID, *item.pays)] if item.pays and item.status == "executed" else _NOTHING
     share = [("open", f"{item.kind}/{item.id}", Decimal(parts))]
-    for account, amount, _ in item.dues() if item.committed else ():
+    for account, amount, _ in item.dues():
         share.append(("cash", due_key(account, amount > ZERO), amount))
     return share
 

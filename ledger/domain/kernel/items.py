@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, TypeVar
 
-from ledger.domain.kernel.messages import Event
+from ledger.domain.kernel.messages import Event, Objection
 
+AnyEvent = TypeVar("AnyEvent", bound=Event)
 # An account, an amount that is negative for money out, and the day that it should move.
 Due = tuple[str, Decimal, date]
 # Amounts by book and key.
@@ -23,8 +24,6 @@ class Item:
     open_statuses: ClassVar[frozenset[str]] = frozenset()
     # Whether decisions need all of this kind so often that they are kept in memory.
     standing: ClassVar[bool] = False
-    # Whether its dues count in the cash view. What is merely expected counts only in the forecast.
-    committed: ClassVar[bool] = True
     # The fee or distribution that it is a payment of, and for how much in the fund's currency.
     pays: tuple[str, Decimal] | None = None
     # What it adds to the fund's totals, once `Fund.evolve` has worked that out.
@@ -57,6 +56,10 @@ class Item:
         else:
             self.steps = [step for step in self.steps if step.seq != undone]
 
+    def step(self, kind: type[AnyEvent]) -> AnyEvent | None:
+        """Its latest step of a kind."""
+        return next((step for step in reversed(self.steps) if isinstance(step, kind)), None)
+
     def open_parts(self) -> int | Decimal:
         """How much of it is still open. Its changes are summed over time, to find what was open when.
 
@@ -83,8 +86,13 @@ class Catalog(Protocol):
     def kinds(self) -> Mapping[str, type[Item]]: ...
 
     @property
-    def rules(self) -> Any:
-        """The `Rules` of `settlement`."""
+    def screens(self) -> Sequence[Callable[..., None]]: ...
+
+    @property
+    def objections(self) -> Sequence[Callable[..., Iterable[Objection]]]: ...
+
+    @property
+    def claims(self) -> Sequence[Callable[..., Iterable[Any]]]: ...
 
 
 class Register:

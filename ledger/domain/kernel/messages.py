@@ -57,12 +57,25 @@ class Command(Model):
     def subject(self) -> str:
         return self.id if self.acts_on is None else self.__dict__[self.acts_on]
 
+    def consults(self) -> tuple[str, ...]:
+        """The tags, besides its id and its subject, that deciding it will look up. A batch reads them together."""
+        return ()
+
     def check(self) -> None:
         """Raise `FieldError` for new input that is malformed in a way no single type can tell."""
 
     def decide(self, case: Any) -> Event:
         """Return the event that a `Case` is to record, or raise `Refusal`. Changes nothing."""
         raise NotImplementedError
+
+
+class Objection(Model):
+    """Something that stands against an order."""
+
+    code: str
+    text: str | None = None
+    # On arrival: whether it rejects the order, and does not just flag it.
+    rejects: bool = Field(False, exclude=True)
 
 
 class Event(Model):

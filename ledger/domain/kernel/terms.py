@@ -3,7 +3,7 @@
 from datetime import time
 from decimal import Decimal
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
@@ -12,6 +12,10 @@ from ledger.domain.values.fields import Amount, ClockTime, Currency, Days, Model
 from ledger.domain.values.money import currency_decimals
 
 Decimals = Annotated[StrictInt, Field(ge=0, le=10)]
+
+
+Fee = Literal["management", "custody", "sales_service"]
+FEES: tuple[str, ...] = get_args(Fee)
 
 
 class Period(Model):

@@ -15,6 +15,7 @@ from ledger.domain.kernel.terms import Terms
 from ledger.domain.reconciliation.breaks import Reconciled, Reconciliation
 from ledger.domain.reconciliation.statements import ReconcileCash
 from ledger.domain.reconciliation.trade_records import deals_of
+from ledger.domain.settlement.claim import claims
 from ledger.domain.standing.account import Accounts
 from ledger.domain.values.fields import Date, Day, Model, Text
 from ledger.domain.values.times import DAY, end_of, start_of
@@ -43,8 +44,8 @@ def _obstacles(fund: Fund, terms: Terms, day: date, zone: tzinfo) -> Iterator[tu
             still_open = ((name, found) for name, found in item.numbered() if item.status_of(name) == "open")
             yield from (("open_breaks", name) for name, found in still_open if (found.day or day) <= day)
         elif any(due <= day for _, _, due in item.dues()):
-            yield "unsettled_items", item.id.removeprefix("/")
-
+            yield "unsettled_items", item.id
+    yield from (("unsettled_items", claim.name) for claim in claims(fund) if claim.day <= day)
     prefix, needed = f"/{Reconciliation.kind}/", terms.reconciliation.needed_to_close
     found = fund.tagged_between(f"{prefix}{day}", f"{prefix}{day + _LONGEST_STATEMENT}")
     # A statement cannot speak for days that had not yet come.

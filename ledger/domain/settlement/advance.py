@@ -1,15 +1,17 @@
 """Cash that an overseas sub-custodian advances so that a trade can settle."""
 
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 
 from pydantic import Field
 
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.holdings import Position, are_free, pledging
-from ledger.domain.kernel.items import Due, Item
+from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.kernel.postings import opposite
+from ledger.domain.settlement.obligation import Next, Obligation
 from ledger.domain.standing.account import known_account
 from ledger.domain.values.fields import Amount, Code, Day, Name, Text
 from ledger.domain.values.money import ZERO, fits
@@ -82,7 +84,7 @@ class AdvanceHeld(Event):
     command: RepayAdvance
 
 
-class Advance(Item):
+class Advance(Obligation):
     kind = "advance"
     open_statuses = frozenset(OWING)
     first: AdvanceDrawn
@@ -90,6 +92,9 @@ class Advance(Item):
     @property
     def order(self) -> DrawAdvance:
         return self.first.command
+
+    def next_step(self, today: date) -> Next:
+        return Next("advance.repay", "Repay it", self.order.due_date is not None)
 
     def outstanding(self) -> Decimal:
         repaid = sum(step.amount for step in self.steps if isinstance(step, AdvanceRepaid))

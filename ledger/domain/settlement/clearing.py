@@ -1,6 +1,7 @@
 """Exchange trades, which the depository guarantees and settles net."""
 
 from collections.abc import Iterable
+from datetime import date, datetime, tzinfo
 from decimal import Decimal
 from functools import partial
 from typing import Literal
@@ -8,13 +9,16 @@ from typing import Literal
 from pydantic import Field
 
 from ledger.domain.kernel.case import Case
+from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.holdings import summed
-from ledger.domain.kernel.items import Due, Item
+from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import Command, Event, Refusal, told_late_tag
 from ledger.domain.kernel.postings import Postings, receive_securities, security_tag
 from ledger.domain.settlement.entry import shortfalls
-from ledger.domain.settlement.screening import is_supervised
+from ledger.domain.settlement.gate import due, objections
+from ledger.domain.settlement.obligation import Next, Obligation
 from ledger.domain.standing.account import known_account
+from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.fields import Amount, Code, Currency, Date, Day, Model, Name, Stamp, Text
 from ledger.domain.values.money import ZERO
 from ledger.domain.values.times import at_time
@@ -70,14 +74,10 @@ class NotifyClearing(Command, name="clearing.notice"):
             deferred=account.money(deferred),
             usable_date=usable_date,
         )
-        flags = ["possible_duplicate"] if is_twin else []
-        if not is_supervised(case):
-            return record(flags=flags)
-        from ledger.domain.supervision.before_trade import objections
-
         # The trades are done, so they settle whatever the limits say.
-        found = objections(case, record())
-        return record(flags=flags + found.flags, notes=found.notes)
+        found = objections(Clearing(record()), Standpoint.of(case))
+        flags = [*["possible_duplicate"] * is_twin, *(each.code for each in found)]
+        return record(flags=flags, notes=[each.text for each in found if each.text]) if flags else record()
 
 
 class ClearingStep(Command):
@@ -93,8 +93,7 @@ class SettleClearing(ClearingStep, name="clearing.settle"):
     example = "F1 K-1"
 
     def decide(self, case: Case) -> Event:
-        notice = case.step(Clearing, ("pending",)).first
-        case.on_or_after(notice.settle_date)
+        notice = due(case, Clearing, ("pending",)).first
         postings: Postings = known_account(case, notice.command.account).receive(notice.net - notice.deferred)
         for line in summed((line.security, line.sign * line.quantity) for line in notice.command.lines).items():
             postings += receive_securities(*line)
@@ -109,10 +108,7 @@ class ReleaseProceeds(ClearingStep, name="clearing.release"):
     example = "F1 K-2"
 
     def decide(self, case: Case) -> Event:
-        if not case.subject(Clearing).is_open:
-            raise Refusal("wrong_status")
-        notice = case.step(Clearing, ("settled",)).first
-        case.on_or_after(notice.usable_date or notice.settle_date)
+        notice = due(case, Clearing, ("settled",), unless=not case.subject(Clearing).is_open).first
         postings = known_account(case, notice.command.account).receive(notice.deferred)
         return case.record(ProceedsReleased, "settled", postings=postings)
 
@@ -163,13 +159,21 @@ class ClearingCancelled(Event):
     command: CancelClearing
 
 
-class Clearing(Item):
+class Clearing(Obligation):
     kind = "clearing"
     first: ClearingNotified
 
     @property
     def is_open(self) -> bool:
         return self.status == "pending" or (isinstance(self.last, ClearingSettled) and bool(self.first.deferred))
+
+    def next_step(self, today: date) -> Next:
+        if self.status == "pending":
+            return Next("clearing.settle", "Settle it", automatic=True)
+        return Next("clearing.release", "Bring in the Shenzhen proceeds", automatic=True)
+
+    def due_by(self, fund: Fund, zone: tzinfo) -> datetime:
+        return (self.status == "pending" and self.first.funding_deadline) or super().due_by(fund, zone)
 
     def dues(self) -> Iterable[Due]:
         notice = self.first

@@ -8,10 +8,14 @@ from typing import Annotated
 from pydantic import Field, StrictBool, StrictInt
 
 from ledger.domain.kernel.case import Case
-from ledger.domain.kernel.items import Due, Item
+from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.kernel.postings import Postings
-from ledger.domain.settlement.screening import OrderReceived, Screening, send_by
+from ledger.domain.settlement.gate import due, move
+from ledger.domain.settlement.obligation import Next
+from ledger.domain.settlement.order import Order, OrderReceived, PlaceOrder, Stake
+from ledger.domain.settlement.screening import Screening, send_by
+from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled
 from ledger.domain.standing.account import known_account
 from ledger.domain.standing.authorization import Signed, require_authority
 from ledger.domain.values.fields import Amount, Code, Day, Name, Text
@@ -20,7 +24,7 @@ from ledger.domain.values.money import ZERO, fits, rounded
 WAITING = ("accepted", "held")
 
 
-class BookDeposit(Signed, name="deposit.book"):
+class BookDeposit(PlaceOrder, name="deposit.book"):
     """Record the manager's instruction to place a term deposit. It is screened as kind `deposit`."""
 
     example = (
@@ -37,23 +41,18 @@ class BookDeposit(Signed, name="deposit.book"):
     callable: StrictBool = Field(False, description="Whether the contract lets it be withdrawn early.")
     account: Text | None = Field(None, description="The account that pays it, and that it is repaid to.")
 
+    def stake(self) -> Stake:
+        return Stake("deposit", self.account, self.amount, self.bank, self.value_date)
+
     def decide(self, case: Case) -> Event:
-        days = self.value_date, self.maturity_date
-        screening = Screening(case, self.bank, self.amount, self.rate_percent, self.account, *days)
-        account = screening.account(self.account)
-        screening.payment(self, "deposit", account, self.amount, None)
-        screening.value_date(self.value_date, account, case.terms.calendars.banking)
+        start, end = self.value_date, self.maturity_date
+        screening = Screening(case, self, self.bank, self.amount, self.rate_percent, self.account, start, end)
         screening.deposit_bank(self.bank)
-        if self.value_date and self.maturity_date and self.maturity_date <= self.value_date:
-            screening.reasons.append("invalid_term")
-        if account and account.kind != "custody" and case.terms.deposits.proceeds_to_custody:
-            screening.reasons.append("wrong_account_kind")
-        screening.within_limits(DepositAccepted, "accepted")
-        if screening.reasons or self.value_date is None:
-            return screening.reject(DepositRejected)
-        return screening.accept(
-            DepositAccepted, "accepted", send_by(case, self.value_date, case.terms.instructions.cut_off)
-        )
+        screening.reject_if(start and end and end <= start, "invalid_term")
+        if screening.account and case.terms.deposits.proceeds_to_custody:
+            screening.reject_if(screening.account.kind != "custody", "wrong_account_kind")
+        latest = send_by(case, start, case.terms.instructions.cut_off)
+        return screening.conclude(DepositAccepted, "accepted", DepositRejected, latest)
 
 
 class DepositStep(Command):
@@ -69,13 +68,9 @@ class PlaceDeposit(DepositStep, name="deposit.place"):
     example = "F1 D-1"
 
     def decide(self, case: Case) -> Event:
-        order = case.step(Deposit, WAITING).order
-        assert order.value_date and order.account and order.amount
-        case.on_or_after(order.value_date)
-        account = known_account(case, order.account)
-        if not account.covers(case, order.amount):
-            return case.record(DepositHeld, "held", reasons=["insufficient_funds"])
-        return case.record(DepositPlaced, "placed", postings=account.receive(-order.amount))
+        deposit = due(case, Deposit, WAITING)
+        account, amount, _ = next(iter(deposit.dues()))
+        return move(case, deposit, DepositPlaced, "placed", known_account(case, account).receive(amount))
 
 
 class Repayment(DepositStep):
@@ -130,10 +125,8 @@ class MatureDeposit(Repayment, name="deposit.mature"):
     interest: Amount | None = Field(None, description="The interest that the bank paid. Default: as agreed.")
 
     def decide(self, case: Case) -> Event:
-        deposit = case.step(Deposit, ("placed",))
-        assert deposit.order.maturity_date
-        case.on_or_after(deposit.order.maturity_date)
-        principal, agreed = deposit.principal(), deposit.interest_to(deposit.order.maturity_date)
+        deposit = due(case, Deposit, ("placed",))
+        principal, agreed = deposit.principal(), deposit.interest_to(deposit.day)
         interest = agreed if self.interest is None else self.interest
         postings = self._proceeds(case, deposit, principal, interest)
         flags = [] if interest == agreed else ["interest_differs"]
@@ -142,14 +135,13 @@ class MatureDeposit(Repayment, name="deposit.mature"):
         )
 
 
-class CancelDeposit(DepositStep, Signed, name="deposit.cancel"):
+class CancelDeposit(DepositStep, CancelOrder, name="deposit.cancel"):
     """Record the manager's cancellation of a deposit that has not been placed."""
 
     example = "F1 D-1 --seal S1 --signers 甲"
 
     def decide(self, case: Case) -> Event:
-        case.step(Deposit, WAITING)
-        return case.record(DepositCancelled, "cancelled", authorization=require_authority(case, self, "deposit"))
+        return self.cancel(case, Deposit, DepositCancelled)
 
 
 class DepositReceived(OrderReceived, abstract=True):
@@ -187,19 +179,25 @@ class DepositMatured(DepositRepaid):
     command: MatureDeposit
 
 
-class DepositCancelled(Event):
+class DepositCancelled(OrderCancelled):
     command: CancelDeposit
-    authorization: str
 
 
-class Deposit(Item):
+class Deposit(Order):
     kind = "deposit"
     open_statuses = frozenset({*WAITING, "placed"})
-    first: DepositReceived
+    lacking = DepositHeld, "held", "insufficient_funds"
+
+    order: BookDeposit
 
     @property
-    def order(self) -> BookDeposit:
-        return self.first.command
+    def is_waiting(self) -> bool:
+        return self.is_open and self.status != "placed"
+
+    def next_step(self, today: date) -> Next:
+        if self.is_waiting:
+            return Next("deposit.place", "Place it", today < (self.order.maturity_date or today))
+        return Next("deposit.mature", "See that it is repaid")
 
     def repayments(self) -> list[DepositRepaid]:
         return [step for step in self.steps if isinstance(step, DepositRepaid)]
@@ -212,13 +210,13 @@ class Deposit(Item):
         """Simple interest on what has not come back, counting the day it was placed and not the last."""
         order = self.order
         assert order.value_date and order.maturity_date and order.rate_percent is not None
-        placed = next((step.at.date() for step in self.steps if isinstance(step, DepositPlaced)), order.value_date)
+        placed = placing.at.date() if (placing := self.step(DepositPlaced)) else order.value_date
         days = max(0, (min(day, order.maturity_date) - placed).days)
         return rounded(self.principal() * order.rate_percent * days / (100 * order.year_days), self.first.decimals or 0)
 
     def dues(self) -> Iterable[Due]:
         order = self.order
         assert order.account and order.amount and order.value_date and order.maturity_date
-        if self.status in WAITING:
+        if self.is_waiting:
             yield order.account, -order.amount, order.value_date
         yield order.account, self.principal() + self.interest_to(order.maturity_date), order.maturity_date

@@ -10,7 +10,8 @@ from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.messages import Command, Event, EventType, Refusal
 from ledger.domain.kernel.postings import FREE, OUTSIDE, Postings, receive_securities, security_tag
-from ledger.domain.settlement.expectation import Settling, expectation_met, expectation_named
+from ledger.domain.settlement.expectation import Settling
+from ledger.domain.settlement.matching import claim_met, claim_named
 from ledger.domain.standing.account import known_account
 from ledger.domain.values.fields import Amount, Code, Name, Text
 
@@ -59,9 +60,9 @@ class CreditCash(CashEntry, name="cash.credit"):
     def decide(self, case: Case) -> Event:
         postings, flags = self._postings(case, 1)
         if self.settles:
-            expected = expectation_named(case.fund, self.settles, self.account)
+            expected = claim_named(case.fund, self.settles, self.account)
         else:
-            expected = expectation_met(case, self.account, self.amount, self.ref)
+            expected = claim_met(case, self.account, self.amount, self.ref)
         if expected and expected.takes(self.amount):
             return case.record(CashCredited, "posted", flags=flags, postings=postings, settles=expected.id)
         # The money is there all the same.

@@ -4,21 +4,27 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime, tzinfo
 from decimal import Decimal
 from functools import lru_cache
+from typing import cast
 from zlib import crc32
 
 from pydantic import Field
 
-from ledger.domain.books.fees import Fee
-from ledger.domain.books.payments import check_dividend, check_fee, recheck
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
-from ledger.domain.kernel.items import Due, Item
+from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.kernel.postings import opposite
-from ledger.domain.settlement.expectation import Expectation, Settling, expectation_named, payable_met, settled_by
-from ledger.domain.settlement.screening import OrderReceived, Screening, is_supervised, send_by
+from ledger.domain.kernel.terms import Fee
+from ledger.domain.settlement.claim import Claim
+from ledger.domain.settlement.expectation import Settling
+from ledger.domain.settlement.gate import due, move
+from ledger.domain.settlement.matching import claim_named, payable_met, settled_by
+from ledger.domain.settlement.obligation import Next
+from ledger.domain.settlement.order import Order, OrderReceived, PlaceOrder, Stake, orders_for
+from ledger.domain.settlement.screening import Screening, send_by
+from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled
 from ledger.domain.standing.account import Account, known_account
-from ledger.domain.standing.authorization import Kind, Signed, require_authority
+from ledger.domain.standing.authorization import Kind
 from ledger.domain.values.fields import Amount, ClockTime, Code, Currency, Day, ExactMoment, FieldError, Month, Text
 from ledger.domain.values.money import is_payable
 from ledger.domain.values.times import by_time
@@ -28,7 +34,7 @@ PAYABLE = ("accepted", "held")
 OPEN = frozenset({*PAYABLE, "suspended"})
 
 
-class SubmitInstruction(Signed, name="instruction.submit"):
+class SubmitInstruction(PlaceOrder, name="instruction.submit"):
     """Record the manager's instruction to pay. It is accepted, or rejected with every reason.
 
     It goes to a payee or to another of the fund's accounts. A missing element is a rejection.
@@ -68,42 +74,29 @@ class SubmitInstruction(Signed, name="instruction.submit"):
         if self.to_account and (self.payee_name or self.payee_account):
             raise FieldError("to_account", "give either a payee or to_account, not both")
 
+    def stake(self) -> Stake:
+        party = self.to_account or self.payee_account
+        return Stake(self.kind, self.account, self.amount, party, self.value_date, self.currency)
+
     def decide(self, case: Case) -> Event:
         if self.kind == "fx":
             destination: tuple[object, ...] = (self.to_account, self.to_amount)
         else:
             destination = (self.to_account,) if self.to_account else (self.payee_name, self.payee_account)
-        screening = Screening(case, self.kind, self.purpose, self.amount, self.account, self.value_date, *destination)
-        account = screening.account(self.account)
-        screening.payment(self, self.kind, account, self.amount, self.currency)
-        screening.value_date(self.value_date, account, case.terms.calendars.banking)
-        screening.reasons += self._faults_of_destination(account, screening.account(self.to_account))
-        words, amount = self.amount_words, self.amount
-        if words and amount is not None and not words_agree(words, amount, screening.currency):
-            screening.reasons.append("words_mismatch")
+        screening = Screening(
+            case, self, self.kind, self.purpose, self.amount, self.account, self.value_date, *destination
+        )
+        screening.reasons += self._faults_of_destination(screening.account, screening.known(self.to_account))
+        if self.amount_words and self.amount is not None:
+            screening.reject_if(not words_agree(self.amount_words, self.amount, screening.currency), "words_mismatch")
         if self.kind == "deposit" and self.to_account is None:
             screening.deposit_bank(self.payee_bank, self.payee_name)
-        self._check_what_is_owed(screening)
-        if screening.reasons or self.value_date is None:
-            return screening.reject(InstructionRejected)
-        if self.has_twin(case, screening.currency):
+        if not screening.reasons and self.has_twin(case, screening.currency):
             screening.flags.append("possible_duplicate")
-        if (netting := self.netting(case.fund)) and netting.open_parts() != -(self.amount or 0):
+        if not screening.reasons and (net := self.netting(case.fund)) and net.left != -(self.amount or 0):
             screening.flags.append("netting_differs")
-        deadline = send_by(case, self.value_date, case.terms.instructions.cut_off, self.due_time)
-        return screening.accept(InstructionAccepted, "accepted", deadline)
-
-    def _check_what_is_owed(self, screening: Screening) -> None:
-        if self.kind == "fee":
-            if self.fee and self.period:
-                check_fee(screening, self.fee, self.period, self.amount)
-            if not (self.fee and self.period) or self.to_account:
-                screening.object("missing_element", "a fee needs `fee`, `period` and a payee")
-        elif self.kind == "dividend" and not self.to_account:
-            check_dividend(screening, self.distribution, self.amount, self.value_date)
-        elif self.kind in ("investment", "deposit") and not self.to_account and is_supervised(screening.case):
-            screening.flags.append("limits_not_checked")
-            screening.notes.append("only trade.book, repo.book and deposit.book say what the money buys")
+        latest = send_by(case, self.value_date, case.terms.instructions.cut_off, self.due_time)
+        return screening.conclude(InstructionAccepted, "accepted", InstructionRejected, latest)
 
     def _faults_of_destination(self, account: Account | None, target: Account | None) -> Iterable[str]:
         if self.to_amount is not None and not is_payable(self.to_amount, target.decimals if target else None):
@@ -115,13 +108,13 @@ class SubmitInstruction(Signed, name="instruction.submit"):
         elif self.kind != "fx" and self.to_amount not in (None, self.amount):
             yield "invalid_amount"
 
-    def netting(self, fund: Fund, instructed: Mapping[str, Decimal] | None = None) -> Expectation | None:
+    def netting(self, fund: Fund, instructed: Mapping[str, Decimal] | None = None) -> Claim | None:
         """The registrar's net payable that paying this would settle."""
         if self.to_account or not (self.netting_date or self.kind == "redemption"):
             return None
         assert self.account and self.amount and self.value_date
         if self.netting_date:
-            return expectation_named(fund, str(self.netting_date), self.account)
+            return claim_named(fund, str(self.netting_date), self.account)
         return payable_met(fund, self.account, self.amount, self.value_date, instructed or {})
 
     def _payment(self) -> tuple[object, ...]:
@@ -130,6 +123,9 @@ class SubmitInstruction(Signed, name="instruction.submit"):
     def tag(self) -> str:
         """Shared by instructions that may be the same payment. It is short, so it can collide."""
         return _twin_tag(self.payee_name, self.payee_account, self.to_account, self.amount, self.value_date)
+
+    def consults(self) -> tuple[str, ...]:
+        return (self.tag(),)
 
     def has_twin(self, case: Case, currency: str | None) -> bool:
         for event in case.fund.history.newest(self.tag()):
@@ -167,33 +163,31 @@ class ExecuteInstruction(InstructionStep, name="instruction.execute"):
     example = "F1 I-7"
 
     def decide(self, case: Case) -> Event:
-        instruction = case.step(Instruction, PAYABLE)
+        instruction = due(case, Instruction, PAYABLE)
         order = instruction.order
-        assert order.value_date and order.account and order.amount
-        case.on_or_after(order.value_date)
-        flags = recheck(case, instruction) if instruction.pays else ()
+        assert order.account and order.amount
+        # A payment that came back may have been found not to have, after all.
+        for other, _ in orders_for(case.fund, instruction.pays[0]) if instruction.pays and order.fee else ():
+            if other.status == "executed":
+                raise Refusal("fee_already_paid", detail=f"{other.id} has paid it")
         account = known_account(case, order.account)
-        if not account.covers(case, order.amount):
-            return case.record(InstructionHeld, "held", reasons=["insufficient_funds"])
         if order.to_account is None:
             postings = account.receive(-order.amount)
         elif order.kind == "fx" and order.to_amount:
             postings = account.receive(-order.amount) + known_account(case, order.to_account).receive(order.to_amount)
         else:
             postings = account.receive(-order.amount, order.to_account)
-        if netting := order.netting(case.fund):
-            return case.record(InstructionExecuted, "executed", flags=flags, postings=postings, settles=netting.id)
-        return case.record(InstructionExecuted, "executed", flags=flags, postings=postings)
+        tie = {"settles": net.id} if (net := order.netting(case.fund)) else {}
+        return move(case, instruction, InstructionExecuted, "executed", postings, **tie)
 
 
-class CancelInstruction(InstructionStep, Signed, name="instruction.cancel"):
+class CancelInstruction(InstructionStep, CancelOrder, name="instruction.cancel"):
     """Record the manager's cancellation of an unpaid instruction. It needs authority, limits aside."""
 
     example = "F1 I-7 --seal S1 --signers 甲"
 
     def decide(self, case: Case) -> Event:
-        notice = require_authority(case, self, case.step(Instruction, OPEN).order.kind)
-        return case.record(InstructionCancelled, "cancelled", authorization=notice)
+        return self.cancel(case, Instruction, InstructionCancelled)
 
 
 class SuspendInstruction(ReasonedStep, name="instruction.suspend"):
@@ -242,30 +236,19 @@ class ReturnInstruction(ReasonedStep, name="instruction.return"):
 class PaymentOrdered(OrderReceived, abstract=True):
     opens = "instruction"
 
-    @property
-    def order(self) -> SubmitInstruction:
-        raise NotImplementedError
-
-
-class InstructionReceived(PaymentOrdered, abstract=True):
-    command: SubmitInstruction
-
-    @property
-    def order(self) -> SubmitInstruction:
-        return self.command
+    def filed_under(self) -> tuple[str, ...]:
+        return super().filed_under() if self.status == "rejected" else (cast(SubmitInstruction, self.order).tag(),)
 
     def narrative(self) -> str | None:
-        return self.command.purpose
+        return cast(SubmitInstruction, self.order).purpose
 
 
-class InstructionAccepted(InstructionReceived):
-    def tags(self) -> tuple[str, ...]:
-        return (self.command.tag(), *super().tags()) if self.pays else (self.command.tag(),)
+class InstructionAccepted(PaymentOrdered):
+    command: SubmitInstruction
 
 
-class InstructionRejected(InstructionReceived):
-    def tags(self) -> tuple[str, ...]:
-        return (f"/{Instruction.kind}/",)
+class InstructionRejected(PaymentOrdered):
+    command: SubmitInstruction
 
 
 class InstructionExecuted(Settling):
@@ -276,9 +259,8 @@ class InstructionHeld(Event):
     command: ExecuteInstruction
 
 
-class InstructionCancelled(Event):
+class InstructionCancelled(OrderCancelled):
     command: CancelInstruction
-    authorization: str
 
 
 class InstructionSuspended(Event):
@@ -297,14 +279,21 @@ class InstructionReturned(Settling):
     command: ReturnInstruction
 
 
-class Instruction(Item):
+class Instruction(Order):
     kind = "instruction"
     open_statuses = OPEN
-    first: PaymentOrdered
+    lacking = InstructionHeld, "held", "insufficient_funds"
 
-    def __init__(self, first: PaymentOrdered) -> None:
-        super().__init__(first)
-        self.order, self.pays = first.order, first.pays
+    order: SubmitInstruction
+
+    def next_step(self, today: date) -> Next:
+        if self.status == "suspended":
+            return Next("instruction.release", "Release or reject it")
+        return Next("instruction.execute", "Pay it", automatic=True)
+
+    def due_by(self, fund: Fund, zone: tzinfo) -> datetime:
+        net = self.order.netting(fund)
+        return min(self.deadline(zone), net.deadline(zone)) if net else self.deadline(zone)
 
     def deadline(self, zone: tzinfo) -> datetime:
         """When it must be paid by: its due time, else the end of its value date."""

@@ -1,18 +1,19 @@
 """The registrar's confirmations, netted by the day that they settle."""
 
-from datetime import date, datetime, time, tzinfo
+from datetime import date, time
 from decimal import Decimal
 
 from pydantic import Field
 
 from ledger.domain.kernel.case import Case
+from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Command, Event, Refusal
+from ledger.domain.settlement.claim import Claim
 from ledger.domain.settlement.expectation import Expectation, netting_id
 from ledger.domain.standing.account import known_account
 from ledger.domain.values.fields import Amount, Code, Currency, Date, Day, FieldError, Model, Name, Text
 from ledger.domain.values.money import ZERO, fits
-from ledger.domain.values.times import by_time
 
 
 class Side(Model):
@@ -143,10 +144,7 @@ class NettingDay(Expectation):
         """Too much paid must go back, so that is open too."""
         return bool(self.open_parts())
 
-    def due_time(self) -> time | None:
-        last = next((step for step in reversed(self.steps) if isinstance(step, RegistrarConfirmed)), None)
-        net = self.expected()
-        return None if last is None or not net else last.receivable_by if net > 0 else last.payable_by
-
-    def deadline(self, zone: tzinfo) -> datetime:
-        return by_time(self.day, self.due_time(), zone)
+    def claim(self, fund: Fund) -> Claim:
+        last, net = self.step(RegistrarConfirmed), self.expected()
+        due_time = None if last is None or not net else last.receivable_by if net > 0 else last.payable_by
+        return Claim(self.id, self, self.kind, self.account, net, self.day, self.payments(), due_time)

@@ -1,19 +1,19 @@
 """Expected receipts: coupons, maturities, subscriptions."""
 
-from datetime import date, datetime, tzinfo
 from decimal import Decimal
 from typing import Literal
 
 from pydantic import Field
 
 from ledger.domain.kernel.case import Case
+from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.kernel.postings import security_tag
+from ledger.domain.settlement.claim import Claim
 from ledger.domain.settlement.expectation import Expectation
 from ledger.domain.standing.account import known_account
 from ledger.domain.values.fields import Amount, ClockTime, Code, Day, Name, Text
 from ledger.domain.values.money import ZERO
-from ledger.domain.values.times import by_time
 
 
 class ExpectReceipt(Command, name="receipt.expect"):
@@ -79,19 +79,17 @@ class Receipt(Expectation):
     def account(self) -> str:
         return self.first.command.account
 
-    @property
-    def day(self) -> date:
-        return self.first.command.due_date
-
     def expected(self) -> Decimal:
         return self.first.command.amount
 
     def open_parts(self) -> Decimal:
         return ZERO if self.status == "cancelled" else super().open_parts()
 
-    def deadline(self, zone: tzinfo) -> datetime:
-        return by_time(self.day, self.first.command.due_time, zone)
-
     @property
-    def ref(self) -> str | None:
-        return self.first.command.ref
+    def is_open(self) -> bool:
+        return self.open_parts() > 0
+
+    def claim(self, fund: Fund) -> Claim:
+        told = self.first.command
+        more = told.due_time, told.ref, told.security, told.ex_date
+        return Claim(self.id, self, told.kind, told.account, told.amount, told.due_date, self.payments(), *more)

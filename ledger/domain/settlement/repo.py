@@ -8,19 +8,25 @@ from typing import Literal
 from pydantic import Field
 
 from ledger.domain.kernel.case import Case
-from ledger.domain.kernel.holdings import Position, are_free, pledging
-from ledger.domain.kernel.items import Due, Item
+from ledger.domain.kernel.holdings import Position, pledging
+from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import AnyCommand, Command, Event, Refusal
-from ledger.domain.kernel.postings import opposite
-from ledger.domain.settlement.screening import OrderReceived, Screening, send_by
+from ledger.domain.kernel.postings import Postings, opposite
+from ledger.domain.kernel.terms import Terms
+from ledger.domain.settlement.gate import due, move
+from ledger.domain.settlement.obligation import Next
+from ledger.domain.settlement.order import Order, OrderReceived, PlaceOrder, Stake
+from ledger.domain.settlement.screening import Screening, send_by
+from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled
 from ledger.domain.standing.account import known_account
-from ledger.domain.standing.authorization import Signed, judge_authority, require_authority
+from ledger.domain.standing.authorization import Signed, judge_authority
 from ledger.domain.values.fields import Amount, Code, Day, Text
-from ledger.domain.values.money import is_payable
 from ledger.domain.values.times import add_months
 
+RUNNING = ("open", "failing")
 
-class BookRepo(Signed, name="repo.book"):
+
+class BookRepo(PlaceOrder, name="repo.book"):
     """Record a repo or a reverse repo. It is screened like a trade, and its term against the terms."""
 
     example = (
@@ -39,30 +45,27 @@ class BookRepo(Signed, name="repo.book"):
     counterparty: Text | None = Field(None, description="The other side.")
     collateral: tuple[Position, ...] = Field((), description="What the borrower pledges. A `repo` needs some.")
 
+    def stake(self) -> Stake:
+        larger = max(filter(None, (self.amount, self.closing_amount)), default=self.amount)
+        return Stake("investment", self.account, larger, self.counterparty, self.start_date)
+
+    def calendar(self, terms: Terms) -> str:
+        return terms.calendars.trading if self.market == "exchange" else terms.calendars.banking
+
     def decide(self, case: Case) -> Event:
         collateral = self.collateral or (None if self.side == "repo" else ())
-        amounts, days = (self.amount, self.closing_amount), (self.start_date, self.end_date)
-        screening = Screening(case, self.side, self.account, self.counterparty, collateral, *amounts, *days)
-        account = screening.account(self.account)
-        # A signer's limit covers the larger leg.
-        screening.payment(self, "investment", account, max(filter(None, amounts), default=self.amount), None)
-        if any(amount is not None and not is_payable(amount, screening.decimals) for amount in amounts):
-            screening.reasons.append("invalid_amount")
-        if any(position.quantity <= 0 for position in self.collateral):
-            screening.reasons.append("invalid_quantity")
-        for day in days:
-            screening.value_date(day, account, self.calendar(case))
+        legs = self.amount, self.closing_amount, self.start_date, self.end_date
+        screening = Screening(case, self, self.side, self.account, self.counterparty, collateral, *legs)
+        screening.payable(self.amount)
+        screening.payable(self.closing_amount)
+        screening.reject_if(any(position.quantity <= 0 for position in self.collateral), "invalid_quantity")
+        screening.working_day(self.end_date)
         if self.start_date and self.end_date:
             screening.reasons += self.faults_of_term(case, self.start_date, self.end_date)
         if self.market == "interbank":
             screening.counterparty(self.counterparty, "dvp")
-        screening.within_limits(RepoBooked, "booked", is_done=self.market == "exchange")
-        if screening.reasons or self.start_date is None:
-            return screening.reject(RepoRejected)
-        return screening.accept(RepoBooked, "booked", send_by(case, self.start_date, case.terms.instructions.cut_off))
-
-    def calendar(self, case: Case) -> str:
-        return case.terms.calendars.trading if self.market == "exchange" else case.terms.calendars.banking
+        latest = send_by(case, self.start_date, case.terms.instructions.cut_off)
+        return screening.conclude(RepoBooked, "booked", RepoRejected, latest)
 
     def faults_of_term(self, case: Case, start: date, end: date) -> list[str]:
         months = case.terms.interbank.longest_repo_months if self.market == "interbank" else None
@@ -84,19 +87,8 @@ class OpenRepo(RepoStep, name="repo.open"):
     example = "F1 P-1"
 
     def decide(self, case: Case) -> Event:
-        if case.subject(Repo).has_opened:
-            raise Refusal("wrong_status")
-        order = case.step(Repo, ("booked", "failing")).order
-        assert order.start_date and order.account and order.amount
-        case.on_or_after(order.start_date)
-        account = known_account(case, order.account)
-        if order.side == "reverse_repo":
-            if not account.covers(case, order.amount):
-                return case.record(RepoFailed, "failing", reasons=["lack_of_cash"])
-            return case.record(RepoOpened, "open", postings=account.receive(-order.amount))
-        if not are_free(case.fund, order.collateral, case.at):
-            return case.record(RepoFailed, "failing", reasons=["lack_of_securities"])
-        return case.record(RepoOpened, "open", postings=account.receive(order.amount) + pledging(order.collateral))
+        repo = due(case, Repo, ("booked", "failing"), unless=case.subject(Repo).has_opened)
+        return move(case, repo, RepoOpened, "open", repo.leg(case))
 
 
 class CloseRepo(RepoStep, name="repo.close"):
@@ -106,18 +98,8 @@ class CloseRepo(RepoStep, name="repo.close"):
     example = "F1 P-2"
 
     def decide(self, case: Case) -> Event:
-        repo = _running(case)
-        order, (end_date, amount) = repo.order, repo.closing()
-        assert order.account
-        case.on_or_after(end_date)
-        account = known_account(case, order.account)
-        if order.side == "reverse_repo":
-            return case.record(RepoClosed, "closed", postings=account.receive(amount))
-        if not account.covers(case, amount):
-            return case.record(RepoFailed, "failing", reasons=["lack_of_cash"])
-        return case.record(
-            RepoClosed, "closed", postings=account.receive(-amount) + opposite(pledging(order.collateral))
-        )
+        repo = due(case, Repo, RUNNING, unless=not case.subject(Repo).has_opened)
+        return move(case, repo, RepoClosed, "closed", repo.leg(case))
 
 
 class ExtendRepo(RepoStep, Signed, name="repo.extend"):
@@ -129,7 +111,9 @@ class ExtendRepo(RepoStep, Signed, name="repo.extend"):
     closing_amount: Amount = Field(description="The new cash of the closing leg.")
 
     def decide(self, case: Case) -> Event:
-        repo = _running(case)
+        if not case.subject(Repo).has_opened:
+            raise Refusal("wrong_status")
+        repo = case.step(Repo, RUNNING)
         order = repo.order
         assert order.account and order.start_date
         if order.market == "interbank" and not case.terms.interbank.repo_rollover:
@@ -141,36 +125,27 @@ class ExtendRepo(RepoStep, Signed, name="repo.extend"):
         reasons += order.faults_of_term(case, order.start_date, self.end_date)
         if self.end_date <= repo.closing()[0]:
             reasons.append("invalid_term")
-        if not case.almanac.is_working(account.calendar(order.calendar(case)), self.end_date):
+        if not case.almanac.is_working(account.calendar(order.calendar(case.terms)), self.end_date):
             reasons.append("not_a_working_day")
         if reasons:
             raise Refusal(*reasons)
         return case.record(RepoExtended, "open", authorization=notice)
 
 
-class CancelRepo(RepoStep, Signed, name="repo.cancel"):
+class CancelRepo(RepoStep, CancelOrder, name="repo.cancel"):
     """Record the manager's cancellation of a repo whose opening leg has not moved."""
 
     example = "F1 P-1 --seal S1 --signers 甲"
 
     def decide(self, case: Case) -> Event:
-        if case.subject(Repo).has_opened:
-            raise Refusal("wrong_status")
-        case.step(Repo, ("booked", "failing"))
-        return case.record(RepoCancelled, "cancelled", authorization=require_authority(case, self, "investment"))
-
-
-def _running(case: Case) -> "Repo":
-    if not case.subject(Repo).has_opened:
-        raise Refusal("wrong_status")
-    return case.step(Repo, ("open", "failing"))
+        return self.cancel(case, Repo, RepoCancelled)
 
 
 class RepoReceived(OrderReceived, abstract=True):
     opens = "repo"
     command: BookRepo
 
-    def tags(self) -> tuple[str, ...]:
+    def filed_under(self) -> tuple[str, ...]:
         return (f"/{Repo.kind}/{self.at.date()}",)
 
 
@@ -199,29 +174,41 @@ class RepoExtended(Event):
     authorization: str
 
 
-class RepoCancelled(Event):
+class RepoCancelled(OrderCancelled):
     command: CancelRepo
-    authorization: str
 
 
-class Repo(Item):
+class Repo(Order):
     kind = "repo"
     open_statuses = frozenset({"booked", "open", "failing"})
-    first: RepoReceived
+    lacking = RepoFailed, "failing", "lack_of_cash"
+
+    order: BookRepo
 
     @property
-    def order(self) -> BookRepo:
-        return self.first.command
+    def is_waiting(self) -> bool:
+        return self.is_open and not self.has_opened
+
+    def next_step(self, today: date) -> Next:
+        if self.has_opened:
+            return Next("repo.close", "Settle the closing leg", automatic=True)
+        return Next("repo.open", "Settle the opening leg", today < self.closing()[0])
 
     @property
     def has_opened(self) -> bool:
-        return any(isinstance(step, RepoOpened) for step in self.steps)
+        return self.step(RepoOpened) is not None
 
     def closing(self) -> tuple[date, Decimal]:
         """The day and the cash of the closing leg."""
-        agreed = next((step.command for step in reversed(self.steps) if isinstance(step, RepoExtended)), self.order)
+        agreed = extension.command if (extension := self.step(RepoExtended)) else self.order
         assert agreed.end_date and agreed.closing_amount
         return agreed.end_date, agreed.closing_amount
+
+    def leg(self, case: Case) -> Postings:
+        """What its next leg moves. Only the fund's own collateral is in its books."""
+        account, amount, _ = next(iter(self.dues()))
+        pledge = pledging(self.order.collateral) if self.order.side == "repo" else ()
+        return known_account(case, account).receive(amount) + (opposite(pledge) if self.has_opened else pledge)
 
     def dues(self) -> Iterable[Due]:
         order, (end_date, closing_amount) = self.order, self.closing()

@@ -1,108 +1,71 @@
-"""The checks that every order to pay must pass, be it an instruction or a trade."""
+"""How an order of any kind arrives: it is accepted, or rejected with every reason."""
 
-from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
 from ledger.domain.kernel.case import Case
-from ledger.domain.kernel.fund import Fund
-from ledger.domain.kernel.items import Item
-from ledger.domain.kernel.messages import DESCRIBED_TAG, Event
+from ledger.domain.kernel.messages import Event, EventType
+from ledger.domain.settlement.gate import objections
+from ledger.domain.settlement.obligation import Obligation
+from ledger.domain.settlement.order import PlaceOrder
 from ledger.domain.standing.account import Account, Accounts
-from ledger.domain.standing.authorization import Signed, judge_authority
+from ledger.domain.standing.authorization import judge_authority
 from ledger.domain.standing.lists import is_listed
-from ledger.domain.values.fields import Stamp
+from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.money import currency_decimals, is_payable
 from ledger.domain.values.times import at_time, local
 
 
-class OrderReceived(Event, abstract=True):
-    """An order, with the facts that it was judged by."""
-
-    authorization: str | None
-    currency: str | None
-    decimals: int | None
-    # The last moment at which it could have been sent in time, if the terms set one.
-    send_by: Stamp | None = None
-    # See `Item.pays`.
-    pays: tuple[str, Decimal] | None = None
-    # The figures behind its reasons and flags.
-    notes: tuple[str, ...] = ()
-
-    def tags(self) -> tuple[str, ...]:
-        return (f"/pays/{self.pays[0]}",) if self.pays else () if self.opens == "instruction" else super().tags()
-
-    def details(self) -> tuple[str, ...]:
-        return self.notes
-
-
-def orders_for(fund: Fund, key: str) -> Iterator[tuple[Item, Decimal]]:
-    """The orders, open or executed, that pay a fee or a distribution, and how much of it."""
-    for item in fund.items(Item, [event.subject for event in fund.tagged(f"/pays/{key}")]):
-        if item.pays and (item.is_open or item.status == "executed"):
-            yield item, item.pays[1]
-
-
-def is_supervised(case: Case) -> bool:
-    """Until a fund has described a security, no limit can be measured, and the `limits` view says so."""
-    return bool(case.terms.supervision.limits) and case.fund.latest(DESCRIBED_TAG) is not None
-
-
 class Screening:
-    """Gathers every reason against an order. An element that is absent is not judged further."""
+    """Checks what all orders have, and gathers what a kind finds besides. An absent element is not judged further."""
 
-    def __init__(self, case: Case, *elements: object) -> None:
-        self.case = case
+    def __init__(self, case: Case, order: PlaceOrder, *elements: object) -> None:
+        self.case, self.order = case, order
         self.reasons = ["missing_element"] if any(element is None for element in elements) else []
         self.flags: list[str] = []
-        self.authorization: str | None = None
-        self.currency: str | None = None
-        self.decimals: int | None = None
-        self.pays: tuple[str, Decimal | None] | None = None
         self.notes: list[str] = []
+        self.pays: tuple[str, Decimal | None] | None = None
+        stake = order.stake()
+        self.account = account = self.known(stake.account)
+        self.currency = stake.currency or (account.currency if account else None)
+        if account and self.currency == account.currency:
+            self.decimals: int | None = account.decimals
+        else:
+            self.decimals = currency_decimals(self.currency) if self.currency else None
+            self.reject_if(account, "currency_mismatch")
+        self.payable(stake.amount)
+        self.working_day(stake.day)
+        # A fee on agreed figures has no signers, and rests on a letter that had.
+        self.authorization: str | None = None
+        if order is case.command:
+            self.authorization, faults = judge_authority(case, order, stake.kind, stake.amount, self.currency)
+            self.reasons += faults
+        for screen in case.fund.catalog.screens:
+            screen(self)
+
+    def reject_if(self, fault: object, reason: str) -> None:
+        if fault:
+            self.reasons.append(reason)
 
     def object(self, reason: str, note: str) -> None:
         self.reasons.append(reason)
         self.notes.append(note)
 
-    def account(self, name: str | None) -> Account | None:
-        if name is None:
-            return None
-        account = self.case.fund.register(Accounts).by_name.get(name)
-        if account is None:
-            self.reasons.append("unknown_account")
+    def known(self, name: str | None) -> Account | None:
+        account = self.case.fund.register(Accounts).by_name.get(name or "")
+        self.reject_if(name and account is None, "unknown_account")
         return account
 
-    def payment(
-        self, command: Signed, kind: str | None, account: Account | None, amount: Decimal | None, currency: str | None
-    ) -> None:
-        self.currency = currency or (account.currency if account else None)
-        if account and self.currency == account.currency:
-            self.decimals = account.decimals
-        else:
-            self.decimals = currency_decimals(self.currency) if self.currency else None
-            if account:
-                self.reasons.append("currency_mismatch")
-        if amount is not None and not is_payable(amount, self.decimals):
-            self.reasons.append("invalid_amount")
-        self.authorization, objections = judge_authority(self.case, command, kind, amount, self.currency)
-        self.reasons += objections
+    def payable(self, amount: Decimal | None) -> None:
+        self.reject_if(amount is not None and not is_payable(amount, self.decimals), "invalid_amount")
 
-    def free_of_payment(self, command: Signed, amount: Decimal | None, delivers: bool) -> None:
-        if amount:
-            self.reasons.append("invalid_amount")
-        if delivers:
-            # What is given away has no price to hold against a limit, so it takes a signer who has none.
-            self.reasons += judge_authority(self.case, command, None, Decimal("Infinity"), "")[1]
-
-    def value_date(self, day: date | None, account: Account | None, calendar: str) -> None:
-        if day is None:
-            return
-        if day < self.case.at.date():
-            self.reasons.append("value_date_passed")
-        if not self.case.almanac.is_working(account.calendar(calendar) if account else calendar, day):
-            self.reasons.append("not_a_working_day")
+    def working_day(self, day: date | None) -> None:
+        if day:
+            usual = self.order.calendar(self.case.terms)
+            calendar = self.account.calendar(usual) if self.account else usual
+            self.reject_if(day < self.case.at.date(), "value_date_passed")
+            self.reject_if(not self.case.almanac.is_working(calendar, day), "not_a_working_day")
 
     def counterparty(self, name: str | None, method: str) -> None:
         """For an interbank deal."""
@@ -117,36 +80,31 @@ class Screening:
         if given and self.case.terms.deposits.bank_list and not any(is_listed(self.case, "banks", n) for n in given):
             self.reasons.append("unlisted_bank")
 
-    def within_limits(self, accepted: type[OrderReceived], status: str, *, is_done: bool = False) -> None:
-        """For a deal that nothing else stands against. One that is done on an exchange can only be reported."""
-        if not self.reasons and is_supervised(self.case):
-            from ledger.domain.supervision.before_trade import objections
-
-            rejects, flags, notes = objections(self.case, self._record(accepted, status))
-            self.reasons += ["limit_breached"] if rejects and not is_done else []
-            self.flags += flags
-            self.notes += notes
-
-    def reject(self, kind: type[OrderReceived]) -> Event:
-        return self._record(kind, "rejected", reasons=self.reasons)
-
-    def accept(self, kind: type[OrderReceived], status: str, send_by: datetime | None, **facts: Any) -> Event:
-        if send_by and self.case.at > send_by:
-            self.flags.append("late")
-        if self.pays:
-            facts["pays"] = self.pays
-        return self._record(kind, status, flags=self.flags, send_by=send_by, **facts)
-
-    def _record(self, kind: type[OrderReceived], status: str, **facts: Any) -> Event:
+    def conclude(
+        self, accepted: EventType, status: str, rejected: EventType, latest: datetime | None, **facts: Any
+    ) -> Event:
+        """`latest` is the last moment at which it could have been sent in time."""
+        facts |= {"authorization": self.authorization, "currency": self.currency, "decimals": self.decimals}
+        kept = {"send_by": latest, "pays": self.pays} if self.pays else {"send_by": latest}
+        if not self.reasons:
+            order = self.case.fund.opened(self.case.record(accepted, status, **facts, **kept))
+            assert isinstance(order, Obligation)
+            for found in objections(order, Standpoint.of(self.case)):
+                (self.reasons if found.rejects else self.flags).append(found.code)
+                self.notes += [found.text] if found.text else []
         if self.notes:
             facts["notes"] = self.notes
-        return self.case.record(
-            kind, status, authorization=self.authorization, currency=self.currency, decimals=self.decimals, **facts
-        )
+        if self.reasons:
+            return self.case.record(rejected, "rejected", reasons=self.reasons, **facts)
+        if latest and self.case.at > latest:
+            self.flags.append("late")
+        return self.case.record(accepted, status, flags=self.flags, **facts, **kept)
 
 
-def send_by(case: Case, day: date, cut_off: time | None, due_time: time | None = None) -> datetime | None:
+def send_by(case: Case, day: date | None, cut_off: time | None, due_time: time | None = None) -> datetime | None:
     """The last moment to send a payment for this day, by the cut-off and the lead."""
+    if day is None:
+        return None
     latest = at_time(day, cut_off, case.zone) if cut_off else None
     lead, calendars = case.terms.instructions.lead, case.terms.calendars
     if lead is None or due_time is None:

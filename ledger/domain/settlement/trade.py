@@ -1,19 +1,25 @@
 """Trades: booking, matching, and settlement of both legs."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime, tzinfo
 from decimal import Decimal
 from typing import Literal
 
 from pydantic import Field
 
 from ledger.domain.kernel.case import Case
-from ledger.domain.kernel.items import Due, Item
+from ledger.domain.kernel.fund import Fund
+from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import AnyCommand, Command, Event, Refusal, told_late_tag
 from ledger.domain.kernel.postings import OUTSIDE, receive_securities, security_tag
-from ledger.domain.settlement.screening import OrderReceived, Screening, send_by
+from ledger.domain.kernel.terms import Terms
+from ledger.domain.settlement.gate import due, move
+from ledger.domain.settlement.obligation import Next
+from ledger.domain.settlement.order import Order, OrderReceived, PlaceOrder, Stake
+from ledger.domain.settlement.screening import Screening, send_by
+from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled
 from ledger.domain.standing.account import known_account
-from ledger.domain.standing.authorization import Signed, require_authority
+from ledger.domain.standing.authorization import judge_authority
 from ledger.domain.standing.lists import Method
 from ledger.domain.values.fields import Amount, Code, Currency, Day, Text
 from ledger.domain.values.money import ZERO, fits, rounded
@@ -22,7 +28,7 @@ SETTLING = ("matched", "failing", "partial")
 OPEN = frozenset({"unmatched", "mismatched", *SETTLING, "half_settled"})
 
 
-class BookTrade(Signed, name="trade.book"):
+class BookTrade(PlaceOrder, name="trade.book"):
     """Record the manager's trade. It is screened like an instruction of kind `investment`."""
 
     example = (
@@ -45,25 +51,26 @@ class BookTrade(Signed, name="trade.book"):
     settle_date: Day | None = Field(None, description="The day that it should settle.")
     trade_date: Day | None = Field(None, description="The day that it was done. Default: the day of `at`.")
 
+    def stake(self) -> Stake:
+        amount = None if self.method == "free" else self.amount
+        return Stake("investment", self.account, amount, self.counterparty, self.settle_date, self.currency)
+
+    def calendar(self, terms: Terms) -> str:
+        return terms.calendars.trading if self.market == "exchange_gross" else terms.calendars.banking
+
     def decide(self, case: Case) -> Event:
-        free = self.method == "free"
+        terms, free = case.terms, self.method == "free"
         elements = self.market, self.side, self.security, self.quantity, self.counterparty, self.settle_date
-        screening = Screening(case, *elements, *(() if free else (self.amount, self.account)))
-        account = screening.account(self.account)
-        screening.payment(self, "investment", account, None if free else self.amount, self.currency)
-        if free:
-            screening.free_of_payment(self, self.amount, delivers=self.side == "sell")
-        terms, gross = case.terms, self.market == "exchange_gross"
-        screening.value_date(self.settle_date, account, terms.calendars.trading if gross else terms.calendars.banking)
-        if self.quantity is not None and self.quantity <= 0:
-            screening.reasons.append("invalid_quantity")
+        screening = Screening(case, self, *elements, *(() if free else (self.amount, self.account)))
+        screening.reject_if(free and self.amount, "invalid_amount")
+        screening.reject_if(self.quantity is not None and self.quantity <= 0, "invalid_quantity")
+        if free and self.side == "sell":
+            # What is given away has no price to hold against a limit, so it takes a signer who has none.
+            screening.reasons += judge_authority(case, self, None, Decimal("Infinity"), "")[1]
         if self.market == "interbank":
             screening.counterparty(self.counterparty, self.method)
-        screening.within_limits(TradeBooked, "unmatched", is_done=gross)
-        if screening.reasons or self.settle_date is None:
-            return screening.reject(TradeRejected)
-        cut_off = (gross and terms.exchange.gross_cut_off) or terms.instructions.cut_off
-        return screening.accept(TradeBooked, "unmatched", send_by(case, self.settle_date, cut_off))
+        cut_off = (self.market == "exchange_gross" and terms.exchange.gross_cut_off) or terms.instructions.cut_off
+        return screening.conclude(TradeBooked, "unmatched", TradeRejected, send_by(case, self.settle_date, cut_off))
 
 
 class TradeStep(Command):
@@ -107,10 +114,9 @@ class SettleTrade(TradeStep, name="trade.settle"):
     side: Literal["buy", "sell"] | None = Field(None, description="The side that a confirmation states.")
 
     def decide(self, case: Case) -> Event:
-        trade = case.step(Trade, SETTLING)
+        trade = due(case, Trade, SETTLING)
         order = trade.order
-        assert order.settle_date and order.quantity
-        case.on_or_after(order.settle_date)
+        assert order.quantity
         quantity_left, amount_left = trade.remaining()
         quantity = quantity_left if self.quantity is None else self.quantity
         if self.quantity is not None and not 0 < quantity <= quantity_left:
@@ -123,7 +129,7 @@ class SettleTrade(TradeStep, name="trade.settle"):
         if quantity == quantity_left:
             if self.amount not in (None, amount_left):
                 raise Refusal("amount_differs")
-            return _move(case, order, TradeSettled, "settled", quantity, amount_left)
+            return _move(case, trade, TradeSettled, "settled", quantity, amount_left)
         decimals = trade.first.decimals or 0
         exact = (order.amount or ZERO) * quantity / order.quantity
         # The depository may have rounded its share the other way.
@@ -133,7 +139,7 @@ class SettleTrade(TradeStep, name="trade.settle"):
             raise Refusal("amount_differs")
         share = rounded(exact, decimals) if self.amount is None else self.amount
         # Shares that were all rounded up must not come to more than the whole.
-        return _move(case, order, TradePartSettled, "partial", quantity, min(share, amount_left))
+        return _move(case, trade, TradePartSettled, "partial", quantity, min(share, amount_left))
 
 
 class MoveLeg(TradeStep, name="trade.leg"):
@@ -145,10 +151,7 @@ class MoveLeg(TradeStep, name="trade.leg"):
     leg: Literal["cash", "securities"] = Field(description="The leg to move.")
 
     def decide(self, case: Case) -> Event:
-        trade = case.step(Trade, ("matched", "failing", "half_settled"))
-        order = trade.order
-        assert order.settle_date
-        case.on_or_after(order.settle_date)
+        trade = due(case, Trade, ("matched", "failing", "half_settled"))
         if trade.moves_at_once:
             raise Refusal("wrong_method")
         is_second = trade.has_lone_leg
@@ -156,20 +159,17 @@ class MoveLeg(TradeStep, name="trade.leg"):
             raise Refusal("wrong_leg")
         quantity, amount = trade.remaining()
         moving = (ZERO, amount) if self.leg == "cash" else (quantity, ZERO)
-        return _move(case, order, TradeLegMoved, "settled" if is_second else "half_settled", *moving)
+        return _move(case, trade, TradeLegMoved, "settled" if is_second else "half_settled", *moving)
 
 
-def _move(case: Case, order: BookTrade, kind: type[Event], status: str, quantity: Decimal, amount: Decimal) -> Event:
-    """Move this much of each leg in one event, if the fund has what it must give."""
+def _move(case: Case, trade: "Trade", kind: type[Event], status: str, quantity: Decimal, amount: Decimal) -> Event:
+    """Move this much of each leg."""
+    order, sign = trade.order, 1 if trade.order.side == "buy" else -1
     assert order.security
-    account = known_account(case, order.account) if amount and order.account else None
-    if order.side == "buy" and account and not account.covers(case, amount):
-        return case.record(TradeFailed, "failing", reasons=["lack_of_cash"])
-    if order.side == "sell" and quantity and case.fund.lowest("securities", order.security, case.at) < quantity:
-        return case.record(TradeFailed, "failing", reasons=["lack_of_securities"])
-    sign = 1 if order.side == "buy" else -1
-    securities = receive_securities(order.security, sign * quantity) if quantity else ()
-    return case.record(kind, status, postings=(account.receive(-sign * amount) if account else ()) + securities)
+    cash = known_account(case, order.account).receive(-sign * amount) if amount and order.account else ()
+    return move(
+        case, trade, kind, status, cash + (receive_securities(order.security, sign * quantity) if quantity else ())
+    )
 
 
 class FailTrade(TradeStep, name="trade.fail"):
@@ -196,23 +196,20 @@ class AdviseTrade(TradeStep, name="trade.advise"):
         return case.record(TradeAdvised, case.subject(Trade).status)
 
 
-class CancelTrade(TradeStep, Signed, name="trade.cancel"):
+class CancelTrade(TradeStep, CancelOrder, name="trade.cancel"):
     """Record the manager's cancellation of an open trade. What has settled stays."""
 
     example = "F1 T-2 --seal S1 --signers 甲"
 
     def decide(self, case: Case) -> Event:
-        if case.subject(Trade).has_lone_leg:
-            raise Refusal("wrong_status")
-        case.step(Trade, OPEN)
-        return case.record(TradeCancelled, "cancelled", authorization=require_authority(case, self, "investment"))
+        return self.cancel(case, Trade, TradeCancelled)
 
 
 class TradeReceived(OrderReceived, abstract=True):
     opens = "trade"
     command: BookTrade
 
-    def tags(self) -> tuple[str, ...]:
+    def filed_under(self) -> tuple[str, ...]:
         return (f"/{Trade.kind}/{self.trade_date()}",)
 
     def trade_date(self) -> date:
@@ -222,7 +219,7 @@ class TradeReceived(OrderReceived, abstract=True):
 class TradeBooked(TradeReceived):
     is_entry = True
 
-    def tags(self) -> tuple[str, ...]:
+    def filed_under(self) -> tuple[str, ...]:
         day = self.trade_date()
         tags = f"/{Trade.kind}/{day}", security_tag(self.command.security or "")
         return (*tags, told_late_tag(day)) if day < self.at.date() else tags
@@ -260,15 +257,17 @@ class TradeAdvised(Event):
     command: AdviseTrade
 
 
-class TradeCancelled(Event):
+class TradeCancelled(OrderCancelled):
     command: CancelTrade
-    authorization: str
 
 
-class Trade(Item):
+class Trade(Order):
     kind = "trade"
     open_statuses = OPEN
+    lacking = TradeFailed, "failing", "lack_of_cash"
+
     first: TradeReceived
+    order: BookTrade
     advice: AdviseTrade | None = None
 
     def apply(self, event: Event) -> None:
@@ -278,8 +277,21 @@ class Trade(Item):
             super().apply(event)
 
     @property
-    def order(self) -> BookTrade:
-        return self.first.command
+    def is_waiting(self) -> bool:
+        return self.is_open and not self.has_lone_leg
+
+    def next_step(self, today: date) -> Next:
+        if self.status in ("unmatched", "mismatched"):
+            return Next("trade.match", "Match it with the other side")
+        # A fail with no reason of ours was reported by the other side, who must first mend it.
+        ready = self.status != "failing" or bool(self.last.reasons)
+        if self.moves_at_once:
+            return Next("trade.settle", "Settle it", ready)
+        what = f"Give the {self.next_leg} leg" if self.owes_next_leg else f"Get the {self.next_leg} leg"
+        return Next("trade.leg", what, ready and self.owes_next_leg, {"leg": self.next_leg})
+
+    def due_by(self, fund: Fund, zone: tzinfo) -> datetime:
+        return (self.order.market == "exchange_gross" and self.first.send_by) or super().due_by(fund, zone)
 
     def settled(self) -> tuple[Decimal, Decimal]:
         """The quantity and the amount that have moved."""

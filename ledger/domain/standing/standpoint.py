@@ -8,22 +8,27 @@ from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.terms import Terms
 from ledger.domain.standing.charter import Charter
-from ledger.domain.values.times import DAY, end_of
+from ledger.domain.values.times import DAY, EPOCH, end_of
 
 
 class Standpoint(NamedTuple):
     fund: Fund
     almanac: Almanac
     zone: tzinfo
+    now: datetime
 
     @classmethod
     def of(cls, case: Case) -> "Standpoint":
-        return cls(case.fund, case.almanac, case.zone)
+        return cls(case.fund, case.almanac, case.zone, case.at)
 
     @classmethod
-    def on(cls, fund: Fund, zone: tzinfo) -> "Standpoint":
+    def on(cls, fund: Fund, zone: tzinfo, now: datetime | None = None) -> "Standpoint":
         """For a view, which takes its calendars from the journal alone."""
-        return cls(fund, Almanac(fund.register(Calendars), None, fund.as_of), zone)
+        return cls(fund, Almanac(fund.register(Calendars), None, fund.as_of), zone, now or fund.as_of or EPOCH)
+
+    @property
+    def terms(self) -> Terms:
+        return self.terms_at(self.now)
 
     def terms_at(self, at: datetime) -> Terms:
         charter = self.fund.register(Charter)

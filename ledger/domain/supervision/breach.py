@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Literal, TypeVar
+from typing import Literal
 
 from pydantic import Field
 
@@ -21,7 +21,6 @@ from ledger.domain.values.times import DAY
 
 CHECKED_TAG = "/limits"
 VALUE_DECIMALS = 4
-AnyEvent = TypeVar("AnyEvent", bound=Event)
 
 
 class Finding(Model):
@@ -244,9 +243,6 @@ class Breach(Item):
     @property
     def cure(self) -> LimitsChecked | None:
         return next((step for step in self.steps if isinstance(step, LimitsChecked) and self.name in step.cured), None)
-
-    def step(self, kind: type[AnyEvent]) -> AnyEvent | None:
-        return next((step for step in reversed(self.steps) if isinstance(step, kind)), None)
 
     @property
     def status(self) -> str:

@@ -1,7 +1,7 @@
 import pytest
 
 from ledger import Ledger, MalformedInput, load_terms
-from ledger.domain.standing import calendar
+from ledger.domain.kernel import almanac
 from ledger.domain.values import calendars as holiday_source
 from ledger.profiles import PROFILES, profile_text
 from ledger.workflows import posting
@@ -84,7 +84,7 @@ def test_a_year_not_yet_decreed_is_flagged(books):
 def test_a_newer_holiday_package_or_profile_changes_no_answer(books, path, monkeypatch):
     before = books.view("calendar", year=2026), books.view("terms")
     published = holiday_source.published_year
-    for module in (calendar, posting):
+    for module in (almanac, posting):
         monkeypatch.setattr(module, "published_year", lambda *year: published(*year).model_copy(update={"closed": ()}))
     monkeypatch.setattr(type(PROFILES), "__getitem__", None)
     with Ledger.open(path) as books.ledger:

@@ -30,7 +30,7 @@ def dues(
     with read(ledger, fund, point) as reading:
         money, items = account_named(reading, account).money, reading.open(Item)
         by_name = {item.id.removeprefix("/"): item for item in items}
-        committed = ((name, *due) for name, item in by_name.items() if item.committed for due in item.dues())
+        committed = ((name, *due) for name, item in by_name.items() for due in item.dues())
         return [
             {
                 "date": day,

@@ -89,7 +89,7 @@ def custody(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture
 def no_english(monkeypatch):
-    """Fails the test if anything was said in Chinese that zh.toml lacks."""
+    """Fails the test if anything was said in Chinese that the catalogue lacks."""
     lacking = set()
     monkeypatch.setattr("ledger.formats.language.untranslated", lambda phrase: lacking.add(phrase) or phrase)
     yield

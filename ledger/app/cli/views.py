@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from ledger.app.cli.action import Action, add_output, flag, open_to_read, write_out
-from ledger.app.cli.output import print_rows
 from ledger.errors import LedgerError
+from ledger.formats.language import LANGUAGES, Language
 from ledger.formats.out.json_rows import to_json
 from ledger.formats.out.table import table
 from ledger.journal.reading import Point
@@ -24,14 +24,14 @@ def point(options: Namespace) -> Point:
     return Point(as_of=options.as_of, known_at=options.known_at, seq=options.seq)
 
 
-def _encoded(rows: list[dict[str, Any]], view: View, form: str) -> bytes:
+def _encoded(rows: list[dict[str, Any]], view: View, form: str, say: Language) -> bytes:
     if form == "json":
         return to_json(rows) + b"\n"
     if form == "table":
-        return "".join(f"{line}\n" for line in table(rows, view.columns)).encode()
-    from ledger.formats.out.sheets import to_csv, to_xlsx
+        return "".join(f"{line}\n" for line in table(rows, view.columns, say=say)).encode()
+    from ledger.formats.out.sheets import to_sheet
 
-    return to_csv(rows, view.fields) if form == "csv" else to_xlsx(rows, view.fields, view.name)
+    return to_sheet(form, rows, view.fields, view.name, say)
 
 
 def view_action(name: str) -> Action:
@@ -49,6 +49,7 @@ def view_action(name: str) -> Action:
         add_point(parser)
         parser.add_argument("--format", choices=FORMATS, help="Default: by the name of --output, else a table.")
         parser.add_argument("--csv", dest="format", action="store_const", const="csv", help="Print CSV.")
+        parser.add_argument("--language", choices=LANGUAGES, default="en", help="Of headings and errors. Default: en.")
         add_output(parser)
 
     def run(options: Namespace) -> int:
@@ -59,10 +60,11 @@ def view_action(name: str) -> Action:
         form = "json" if options.json else options.format or (suffix if options.output else "table")
         if form not in FORMATS:
             raise LedgerError(f"{options.output} must end in .csv, .xlsx or .json, or be given a --format")
+        say = Language(options.language)
         if form == "table" and not options.output:
-            print_rows(rows, view.columns, as_json=False)
+            print(*(table(rows, view.columns, say=say) if rows else [say("Nothing to show.")]), sep="\n")
         else:
-            write_out(options, _encoded(rows, view, form), binary=form == "xlsx")
+            write_out(options, _encoded(rows, view, form, say), binary=form == "xlsx")
         return 0
 
     return Action(name, view.help, view.example, arguments, run)

@@ -20,6 +20,7 @@ from ledger.app.web.service import Service, commands_from, service_of
 from ledger.domain.kernel.messages import Command
 from ledger.errors import NotFound, malformed
 from ledger.formats.jsonl import parse_json
+from ledger.formats.language import Language
 from ledger.formats.out.json_rows import to_json
 from ledger.journal.store import PAGE, Session, length, stored_lines
 from ledger.workflows.intake import suggestion
@@ -244,7 +245,7 @@ async def view_rows(request: Request, fund: str, view: str) -> Response:
         if query.format != "json":
             point = rows.pinned(service, fund, query.point())
             found = chosen.rows(service.ledger, fund, **query.options(), **point)
-            return rows.sheet(found, chosen.fields, fund, view, query.format)
+            return rows.sheet(found, chosen, fund, query.format, Language(query.language))
         page = rows.pager_of(request).page(chosen, fund, query.options(), query.point(), query.cursor, query.limit)
         return _json(page.rows, None if page.next is None else _next_link(request, seq=page.seq, cursor=page.next))
 

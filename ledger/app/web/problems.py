@@ -7,6 +7,7 @@ from traceback import format_exception
 from typing import NamedTuple
 
 from python_multipart.exceptions import FormParserError
+from starlette.datastructures import QueryParams
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
@@ -15,6 +16,7 @@ from starlette.types import Scope
 from ledger.app.access.grants import TooManySignIns
 from ledger.app.access.roles import Forbidden
 from ledger.errors import LedgerError, MalformedInput, NotFound, Problem, StorageError
+from ledger.formats.language import Language
 
 MEDIA_TYPE = "application/problem+json"
 _AGAIN = "It is safe to send the same commands again: an id is recorded once."
@@ -22,6 +24,7 @@ _AGAIN = "It is safe to send the same commands again: an id is recorded once."
 
 class Failure(NamedTuple):
     status: int
+    # What is said after the first of the problems, if there are any.
     detail: str
     problems: tuple[Problem, ...] = ()
     headers: Mapping[str, str] | None = None
@@ -34,7 +37,7 @@ def failure_of(error: Exception, scope: Scope) -> Failure:
             return Failure(error.status_code, error.detail, headers=error.headers)
         case MalformedInput():
             more = f" (and {len(error.problems) - 1} more)" * (len(error.problems) > 1)
-            return Failure(422, f"{error.problems[0]}{more}", error.problems)
+            return Failure(422, more, error.problems)
         case Forbidden():
             return Failure(403, str(error))
         case NotFound():
@@ -53,12 +56,14 @@ def failure_of(error: Exception, scope: Scope) -> Failure:
 
 
 def problem_response(failure: Failure, scope: Scope) -> Response:
+    say = Language("zh" if QueryParams(scope.get("query_string", b"")).get("language") == "zh" else "en")
+    first = say.problem(failure.problems[0]) if failure.problems else ""
     body = {
         "type": "about:blank",
         "title": HTTPStatus(failure.status).phrase,
         "status": failure.status,
-        "detail": failure.detail,
-        "errors": [problem._asdict() for problem in failure.problems],
+        "detail": first + say.sentence(failure.detail),
+        "errors": [problem._replace(message=say.sentence(problem.message))._asdict() for problem in failure.problems],
         "request_id": scope["custody.request"],
     }
     # The standard encoder, because a message may quote text that is not valid Unicode.

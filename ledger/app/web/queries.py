@@ -53,6 +53,7 @@ class Paged(AtPoint):
     limit: Limit = PAGE
     cursor: Count = Field(0, description="Where a page starts. Take it from the `Link` header.")
     format: Literal["json", "csv", "xlsx"] = Field("json", description="A csv or xlsx file has every row.")
+    language: Literal["en", "zh"] = Field("en", description="Of a csv or xlsx file's headings, and of errors.")
 
     def options(self) -> dict[str, Any]:
         """Those of the view itself."""

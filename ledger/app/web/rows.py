@@ -16,7 +16,8 @@ from ledger.app.access.record import TokenGranted
 from ledger.app.web.limits import YEARS_AHEAD
 from ledger.app.web.service import Service
 from ledger.errors import malformed
-from ledger.formats.out.sheets import to_csv, to_xlsx
+from ledger.formats.language import Language
+from ledger.formats.out.sheets import to_sheet
 from ledger.journal.bulk import collector_paused
 from ledger.journal.reading import Point, Reading, moment
 from projections.duties import today
@@ -123,5 +124,5 @@ def download(data: bytes, stem: str, suffix: str) -> Response:
     return Response(data, headers={"Content-Disposition": disposition}, media_type=_MEDIA_TYPES[suffix])
 
 
-def sheet(rows: Sequence[Row], fields: Sequence[str], fund: str, name: str, form: str) -> Response:
-    return download(to_csv(rows, fields) if form == "csv" else to_xlsx(rows, fields, name), f"{fund}-{name}", form)
+def sheet(rows: Sequence[Row], view: View, fund: str, form: str, say: Language) -> Response:
+    return download(to_sheet(form, rows, view.fields, view.name, say), f"{fund}-{view.name}", form)

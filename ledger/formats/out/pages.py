@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from ledger.formats.language import Language
 from ledger.formats.out import plot
@@ -11,13 +11,15 @@ from ledger.formats.out.table import cell
 
 
 @cache
-def _environment() -> Environment:
+def templates(*packages: str) -> Environment:
+    """Those of the packages, and ours."""
     environment = Environment(
-        loader=PackageLoader("ledger.formats.out"),
+        loader=ChoiceLoader([PackageLoader(package) for package in (*packages, "ledger.formats.out")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        auto_reload=False,
     )
     environment.filters["cell"] = cell
     environment.globals["frame"] = plot
@@ -25,4 +27,4 @@ def _environment() -> Environment:
 
 
 def render(template: str, say: Language, **values: Any) -> str:
-    return _environment().get_template(template).render(say=say, **values)
+    return templates().get_template(template).render(say=say, **values)

@@ -9,6 +9,7 @@ from io import BytesIO, StringIO
 from typing import Any
 
 from ledger.errors import LedgerError
+from ledger.formats.language import ENGLISH, Language
 from ledger.formats.out.json_rows import clock_text, to_json
 from ledger.formats.out.table import width
 
@@ -48,11 +49,11 @@ def _csv_cell(value: object) -> str:
     return f"'{text}" if _FORMULA.match(text) else f"{text}\t" if _FRAGILE.fullmatch(text) else text
 
 
-def to_csv(rows: Rows, fields: Sequence[str]) -> bytes:
+def to_csv(rows: Rows, fields: Sequence[str], say: Language = ENGLISH) -> bytes:
     """With a byte-order mark, without which a Chinese Excel reads it as GBK."""
     text = StringIO()
     writer = csv.writer(text)
-    writer.writerow(fields)
+    writer.writerow(map(say.heading, fields))
     writer.writerows([_csv_cell(row[name]) for name in fields] for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
@@ -71,15 +72,15 @@ class Workbook:
             self._formats[pattern] = self.book.add_format({"num_format": pattern})
         return self._formats[pattern]
 
-    def add_sheet(self, name: str, rows: Rows, fields: Sequence[str]) -> Any:
+    def add_sheet(self, name: str, rows: Rows, fields: Sequence[str], say: Language = ENGLISH) -> Any:
         if len(rows) >= _SPREADSHEET_ROWS:
             raise LedgerError(f"{len(rows):,} rows do not fit a worksheet: write CSV, or narrow the view")
         sheet = self.book.add_worksheet(name[:31])
         sheet.freeze_panes(1, 0)
         for column, field in enumerate(fields):
-            sheet.write_string(0, column, field, self._heading)
+            sheet.write_string(0, column, say.heading(field), self._heading)
             widths = [self._write(sheet, number, column, row[field]) for number, row in enumerate(rows, 1)]
-            sheet.set_column(column, column, min(max([width(field), *widths]) + 2, 60))
+            sheet.set_column(column, column, min(max([width(say.heading(field)), *widths]) + 2, 60))
         return sheet
 
     def _write(self, sheet: Any, row: int, column: int, value: object) -> int:
@@ -119,7 +120,11 @@ class Workbook:
         return self._file.getvalue()
 
 
-def to_xlsx(rows: Rows, fields: Sequence[str], name: str) -> bytes:
+def to_xlsx(rows: Rows, fields: Sequence[str], name: str, say: Language = ENGLISH) -> bytes:
     workbook = Workbook()
-    workbook.add_sheet(name, rows, fields)
+    workbook.add_sheet(name, rows, fields, say)
     return workbook.finish()
+
+
+def to_sheet(form: str, rows: Rows, fields: Sequence[str], name: str, say: Language) -> bytes:
+    return to_csv(rows, fields, say) if form == "csv" else to_xlsx(rows, fields, name, say)

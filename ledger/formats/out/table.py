@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from ledger.domain.kernel.reasons import MEANINGS
+from ledger.formats.language import ENGLISH, Language
 from ledger.formats.out.json_rows import clock_text, to_json
 
 # Control and direction characters in a user's text could redraw or reorder the screen.
@@ -26,8 +27,8 @@ def width(text: str) -> int:
     return cell_len(text)
 
 
-def explained(code: str) -> str:
-    return f"{code}: {MEANINGS[code]}" if code in MEANINGS else code
+def explained(code: str, say: Language = ENGLISH) -> str:
+    return f"{code}: {say.code_meaning(code)}" if code in MEANINGS else say.sentence(code)
 
 
 def cell(value: object) -> str:
@@ -49,11 +50,14 @@ def cell(value: object) -> str:
     return printable(str(value))
 
 
-def table(rows: Sequence[Mapping[str, Any]], columns: Sequence[str], indent: str = "") -> Iterator[str]:
+def table(
+    rows: Sequence[Mapping[str, Any]], columns: Sequence[str], indent: str = "", say: Language = ENGLISH
+) -> Iterator[str]:
     """The lines of a table. Empty columns are left out; reasons and flags go under their row, in words."""
     cells = {name: [cell(row[name]) for row in rows] for name in columns if name not in _CODES}
     shown = [name for name, texts in cells.items() if any(texts)]
-    widths = {name: max(len(name), *map(width, cells[name])) for name in shown}
+    headings = {name: say.heading(name).replace("_", " ") for name in shown}
+    widths = {name: max(width(headings[name]), *map(width, cells[name])) for name in shown}
     numeric = {name for name in shown if all(type(row[name]) in (Decimal, int, type(None)) for row in rows)}
 
     def line(texts: Mapping[str, str]) -> str:
@@ -63,10 +67,10 @@ def table(rows: Sequence[Mapping[str, Any]], columns: Sequence[str], indent: str
             padded.append(gap + text if name in numeric else text + gap)
         return indent + "  ".join(padded).rstrip()
 
-    yield line({name: name.replace("_", " ") for name in shown})
+    yield line(headings)
     yield line({name: "-" * widths[name] for name in shown})
     for index, row in enumerate(rows):
         yield line({name: cells[name][index] for name in shown})
         for name in _CODES:
             for code in row[name] if name in columns else ():
-                yield f"{indent}    {_CODES[name]}{printable(explained(code))}"
+                yield f"{indent}    {_CODES[name]}{printable(explained(code, say))}"

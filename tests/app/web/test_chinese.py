@@ -3,19 +3,21 @@
 import re
 import tomllib
 from datetime import date
+from io import BytesIO
 from pathlib import Path
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 import ledger
-from ledger.app.web.console.words import Words
 from ledger.app.web.demo_desk import BOND, MONEY, open_work
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.values.schema import fields_of
+from ledger.formats.language import Language
 from ledger.formats.tables.vocabulary import KINDS
 from tests.app.web.browsing import page, rows_of, signed_in
 
-SAY = Words("zh")
+SAY = Language("zh")
 
 
 def english_in(text):
@@ -25,10 +27,10 @@ def english_in(text):
 def test_every_limit_of_the_profiles_has_its_chinese():
     profiles = [tomllib.loads(file.read_text("utf-8")) for file in Path(ledger.__file__).parent.glob("profiles/*.toml")]
     limits = [limit for profile in profiles for limit in profile["supervision"]["limits"]]
-    said = {SAY.sentence(limit["text"], "limits") for limit in limits}
+    said = {SAY.sentence(limit["text"], "limit") for limit in limits}
     said |= {SAY.sentence(f"missing: {limit['needs']}") for limit in limits if "needs" in limit}
     assert len(said) > 80
-    assert set(filter(english_in, said)) == set(), "add them to ledger/app/web/console/zh.toml"
+    assert set(filter(english_in, said)) == set(), "add them to the catalogue"
 
 
 def test_every_column_of_a_form_and_kind_of_table_has_its_chinese():
@@ -75,3 +77,55 @@ def test_a_user_s_text_within_a_sentence_stays_as_it_is(text, said):
 def test_each_cause_of_a_late_payment_is_said():
     text = "sent_late (manager), short_of_funds (manager); due 2026-03-02 11:00:00, now held"
     assert SAY.sentence(text, "report").startswith("指令迟发（管理人），头寸不足（管理人）；应付于 2026-03-02")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Answer it: x is not a date such as 2026-03-02", "答复争议：x is not a date such as 2026-03-02"),
+        ("Resolve it (3 days old)", "处理差异（已 3 天）"),
+        ("Resolve it (1 day old)", "处理差异（已 1 天）"),
+        ("I-1 is held", "I-1 的状态为头寸不足"),
+        ("this is a sentence that nobody wrote", "this is a sentence that nobody wrote"),
+        ("a.db: it is closed", "a.db：数据库已关闭"),
+        ("note: of a user's", "note: of a user's"),
+        ("must be 'buy' or 'sell', not 'open'", "须为 'buy' 或 'sell'，不能是 'open'"),
+        ("is not a known field (did you mean amount?)", "不是已知的字段（是否应为 amount？）"),
+        ("limit 3: Bonds would be 11.5%, and may be at most 10%", "限制 3：债券将达到 11.5%，而约定不得高于 10%"),
+        ("x: " * 5000, "x: " * 5000),
+    ],
+    ids=range(11),
+)
+def test_a_finished_sentence_is_said_whole_or_left_whole(text, said):
+    assert SAY.sentence(text) == said
+
+
+def test_terms_have_their_names_and_help_in_chinese(books, site):
+    visitor = signed_in(site, "auditor")
+    document = page(visitor.get("/funds/F/terms?lang=zh&q=划款指令"))
+    assert "划款指令 · 截止时间" in [row[0] for row in rows_of(document)]
+    assert "当日划款指令的最迟发送时间。 (instructions.cut_off)" in document.xpath("//td//@title")
+    assert not any(english_in(row[0]) for row in rows_of(page(visitor.get("/funds/F/terms?lang=zh"))))
+    assert "instructions.cut_off" in [row[0] for row in rows_of(page(visitor.get("/funds/F/terms")))]
+
+
+def test_a_page_s_download_has_its_headings_in_the_page_s_language(books, site):
+    visitor = signed_in(site, "auditor")
+
+    def headings(url):
+        return CalamineWorkbook.from_filelike(BytesIO(visitor.get(url).content)).get_sheet_by_index(0).to_python()[0]
+
+    assert {"账户", "余额"} <= set(headings("/funds/F/cash?format=xlsx&lang=zh"))
+    assert {"account", "balance"} <= set(headings("/funds/F/cash?format=xlsx"))
+    assert "基金" in headings("/funds?format=xlsx&lang=zh")
+    assert "截止时间" in headings("/?format=xlsx&lang=zh")
+
+
+def test_the_command_line_speaks_chinese_only_when_asked(books, custody):
+    english, chinese = (custody(f"cash F --csv {asked}").out.splitlines() for asked in ("", "--language zh"))
+    assert ("balance" in english[0], english_in(chinese[0]), chinese[1:]) == (True, [], english[1:])
+    assert "余额" in custody("cash F --language zh").out
+    assert custody("cash G --language zh").err == "custody: 数据库中没有基金 G。现有基金：F。\n"
+    assert custody("explain F X --language=zh").err == "custody: 在此时点，基金 F 没有编号为 X 的对象\n"
+    assert custody("cash F --as-of soon --language zh").err.startswith("custody: 字段 as_of：")
+    assert custody("cash G").err.startswith("custody: the database has no fund G.")

@@ -3,7 +3,6 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from io import BytesIO
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import openpyxl
@@ -11,13 +10,12 @@ import pytest
 
 from ledger.api import database_of
 from ledger.app.access.grants import Grants
-from ledger.app.web import console
 from ledger.app.web.console.breakdowns import BREAKDOWNS
-from ledger.app.web.console.words import Words
 from ledger.app.web.queries import FUND_VIEWS, view_named
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.values.schema import fields_of
 from ledger.errors import StorageError
+from ledger.formats.language import Language
 from tests.app.examples import prepare_examples
 from tests.app.web.browsing import MARKUP, csrf, page, rows_of, signed_in, submit, text_of
 from tests.app.web.requests import TABLE, example_query
@@ -327,13 +325,6 @@ def test_a_mistake_in_a_url_gets_a_page_that_can_put_it_right(books, site):
     assert "Nothing to show" in visitor.get("/funds/F?known_at=2020-01-01").text
 
 
-def test_the_templates_words_have_their_chinese(no_english):
-    source = "".join(file.read_text("utf-8") for file in Path(console.__file__).parent.rglob("*.html"))
-    phrases = {found[1] for found in re.findall(r"""say\((["'])(.+?)\1[) ]""", source)}
-    assert len(phrases) > 80
-    assert [phrase for phrase in phrases if Words("zh")(phrase).count("{}") != phrase.count("{}")] == []
-
-
 def test_the_language_is_the_url_s_then_the_browser_s_and_never_touches_a_user_s_text(ledger, site):
     Books(ledger).submit("I", purpose="open", payee_name="Today")
     visitor = signed_in(site, "auditor")
@@ -360,7 +351,7 @@ def test_the_demo_serves_open_work_and_tells_how_to_sign_in(tmp_path):
 
 
 def test_every_view_command_field_and_choice_has_its_chinese():
-    say, views = Words("zh"), [*map(view_named, FUND_VIEWS), *BREAKDOWNS.values()]
+    say, views = Language("zh"), [*map(view_named, FUND_VIEWS), *BREAKDOWNS.values()]
     specs = [spec for model in COMMANDS.values() for spec in fields_of(model)]
     fields = {name for view in views for name in (*view.columns, *(option.name for option in view.options()))}
     said = [
@@ -369,7 +360,7 @@ def test_every_view_command_field_and_choice_has_its_chinese():
         *map(say.label, fields | {spec.name for spec in specs}),
         *(say(choice) for spec in specs for choice in spec.choices),
     ]
-    assert {text for text in said if text.isascii()} == set(), "add them to ledger/app/web/console/zh.toml"
+    assert {text for text in said if text.isascii()} == set(), "add them to the catalogue"
 
 
 def test_a_long_list_that_is_kept_never_hides_a_new_event_or_serves_another_fund(books, site, monkeypatch):

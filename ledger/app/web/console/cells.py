@@ -6,8 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.app.web.console.visit import Visit
-from ledger.app.web.console.words import WORD_FIELDS, Words
 from ledger.app.web.rows import Row
+from ledger.domain.kernel.terms import Terms
+from ledger.domain.values.schema import fields_of
+from ledger.formats.language import WORD_FIELDS, Language
 from ledger.formats.out.table import cell
 
 _SUBJECTS = {
@@ -68,6 +70,8 @@ def _values(value: object) -> Sequence[object]:
 
 def _pieces(visit: Visit, view: str, row: Row, field: str) -> list[Piece]:
     say, value = visit.say, row[field]
+    if view == "terms":
+        return [term_piece(say, row, field)]
     if field in ("reasons", "flags"):
         return [
             Piece(say.code_meaning(code) if say.code == "zh" else say(code), None, name, say.code_meaning(code))
@@ -108,7 +112,23 @@ def _piece(visit: Visit, view: str, row: Row, field: str, value: object) -> Piec
     return Piece(worded(say, row, field, text))
 
 
-def worded(say: Words, row: Row, field: str, text: str) -> str:
+def term_piece(say: Language, row: Row, field: str) -> Piece:
+    """A term's name or value. What follows the names that the terms know is a user's: a class, or a limit's number."""
+    path, specs, known = row["term"].split("."), fields_of(Terms), []
+    while path and (spec := next((spec for spec in specs if spec.name == path[0]), None)):
+        known.append(spec)
+        path, specs = path[1:], () if spec.is_list else spec.parts
+    if field == "term":
+        name = (" · " if say.code == "zh" else ".").join([*(say.term(spec.name) for spec in known), *path])
+        hints = [hint for spec in known if (hint := say.hint(spec.help))]
+        return Piece(name, None, "", " ".join([*hints, f"({row['term']})"] if say.code == "zh" else hints))
+    value = row["value"]
+    if say.code == "zh" and known[-1].choices:
+        return Piece("、".join(say.term(str(each)) for each in _values(value)))
+    return Piece(say(cell(value)) if isinstance(value, bool) else cell(value))
+
+
+def worded(say: Language, row: Row, field: str, text: str) -> str:
     """A cell's text in the visitor's language, where the words are the ledger's own."""
     match field:
         case "event":
@@ -119,18 +139,20 @@ def worded(say: Words, row: Row, field: str, text: str) -> str:
             return say.sentence(text)
         case "reasons" | "flags" if say.code == "zh":
             return say.code_meaning(text)
+        case "term":
+            return term_piece(say, row, field).text
         case "fact":
             return say.part("securities.describe", text) if say.code == "zh" else text
         case "value" if row.get("fact") in ("type", "market", "day_count"):
             return say.choice(text) if say.code == "zh" else text
         case "text" if "limit" in row:
-            return say.sentence(text, "limits")
+            return say.sentence(text, "limit")
         case "text" if row.get("section") not in (None, "opening", "movement", "closing"):
             return say.sentence(text, "report")
     return say(text) if field in WORD_FIELDS or field in (*STATUSES, "reasons", "flags") else text
 
 
-def wording_of(say: Words, row: Row) -> Iterator[str]:
+def wording_of(say: Language, row: Row) -> Iterator[str]:
     """The row's texts as a page shows them."""
     for field, held in row.items():
         yield from (worded(say, row, field, value) for value in _values(held) if isinstance(value, str))

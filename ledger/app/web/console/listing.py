@@ -71,6 +71,9 @@ class Sieve(Query):
         found = " ".join(texts).casefold()
         return all(word in found for word in self.q.casefold().split())
 
+    def download(self, visit: Visit, view: View, found: Iterable[Row], fund: str | None = None) -> Response:
+        return rows.sheet([row for row in found if self.passes(row, visit)], view, fund or "all", "xlsx", visit.say)
+
 
 class Sifted(NamedTuple):
     rows: Sequence[Row]
@@ -139,7 +142,7 @@ def _view_page(visit: Visit, view: View) -> Response:
         # Shown with the filters, so that the one at fault can be put right.
         return visit.page("listing.html", 422, **values, sifted=None, problems=error.problems)
     if sieve.format:
-        return rows.sheet([row for row in found if sieve.passes(row, visit)], view.fields, fund, view.name, "xlsx")
+        return sieve.download(visit, view, found, fund)
     found = found[::-1] if view.name in NEWEST_FIRST else found
     if view.name == "dvp":
         values["lanes"] = [

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
-from ledger.app.web.console.words import Words
 from ledger.domain.kernel.movements import balances
 from ledger.domain.values.times import end_of
+from ledger.formats.language import Language
 from ledger.formats.out.plot import WIDTH, Plot, Point, step_plot
 from projections.settlement import forecast
 from projections.view import Reading
@@ -20,7 +20,7 @@ class Outlook(NamedTuple):
     ahead: str
 
 
-def outlook(reading: Reading, account: str, days: Sequence[forecast.Row], say: Words) -> Outlook:
+def outlook(reading: Reading, account: str, days: Sequence[forecast.Row], say: Language) -> Outlook:
     now = reading.now
     past = _thinned(list(balances(reading, account, now - _LOOKS_BACK, now)))
     past.append((now, past[-1][1]))

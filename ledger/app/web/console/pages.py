@@ -64,8 +64,7 @@ async def today(request: Request) -> Response:
             else rows.today_rows(service, visit.token, query.days, visit.point)
         )
         if query.format:
-            kept = [row for row in found if query.passes(row, visit)]
-            return rows.sheet(kept, view_named("today").fields, query.fund or "all", "today", query.format)
+            return query.download(visit, view_named("today"), found, query.fund)
         sifted = sift(visit, query, found)
         counts = len(found), sum(row["overdue"] for row in found)
         funds = service.funds_of(visit.token)
@@ -84,7 +83,7 @@ async def funds(request: Request) -> Response:
     def page() -> Response:
         found = rows.fund_rows(visit.service, visit.token, visit.point)
         if sieve.format:
-            return rows.sheet([row for row in found if sieve.passes(row, visit)], view.fields, "all", "funds", "xlsx")
+            return sieve.download(visit, view, found)
         sifted = sift(visit, sieve, found)
         table = table_of(visit, "funds", sifted.rows, ("fund", "name", "terms", "time_zone", "opened_at"))
         return visit.page("funds.html", sieve=sieve, sifted=sifted, table=table)

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import quote, urlencode
 from zoneinfo import ZoneInfo
 
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment
 from starlette.datastructures import FormData, UploadFile
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -20,16 +20,14 @@ from starlette.types import Scope
 
 from ledger.app.access import roles
 from ledger.app.access.record import TokenGranted
-from ledger.app.web.console.words import Words
 from ledger.app.web.problems import Failure
 from ledger.app.web.queries import FUND_VIEWS, AnyQuery, AtPoint, asked
 from ledger.app.web.rows import fund_rows, pinned, require_near
 from ledger.app.web.service import service_of
 from ledger.domain.kernel.messages import Event
 from ledger.errors import NotFound, StorageError
-from ledger.formats.language import LANGUAGES
-from ledger.formats.out import plot
-from ledger.formats.out.table import cell
+from ledger.formats.language import LANGUAGES, Language
+from ledger.formats.out.pages import templates
 from ledger.journal.reading import Point, moment
 
 COOKIE = "custody_session"
@@ -56,19 +54,10 @@ def static_files() -> dict[str, bytes]:
 
 @cache
 def _environment() -> Environment:
-    environment = Environment(
-        loader=ChoiceLoader([PackageLoader("ledger.app.web.console"), PackageLoader("ledger.formats.out")]),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        auto_reload=False,
-    )
+    environment = templates("ledger.app.web.console")
     menu = {heading: [name for name in names.split() if name in FUND_VIEWS] for heading, names in _MENU.items()}
     listed = {"today", *" ".join(_MENU.values()).split()}
-    environment.filters["cell"] = cell
     environment.globals.update(
-        frame=plot,
         menu=menu,
         other_views=[name for name in FUND_VIEWS if name not in listed],
         edition=sha256(b"".join(static_files().values())).hexdigest()[:8],
@@ -94,7 +83,7 @@ class Visit:
         self.clocks = {name: value for name in CLOCKS if (value := self.query.get(name, "").strip())}
         self.language = {"lang": self.query["lang"]} if self.query.get("lang") in LANGUAGES else {}
         preferred = "zh" if request.headers.get("accept-language", "").lower().startswith("zh") else "en"
-        self.say = Words(self.language.get("lang", preferred))
+        self.say = Language(self.language.get("lang", preferred))
         self.secret = request.cookies.get(COOKIE, "")
         self.caller: TokenGranted | None = None
         self.fund = self.fund_name = ""

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from ledger.app.cli.tools import TOOLS, tool
@@ -69,7 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from ledger.app.cli.output import complain
 
         _flush_or_drop()
-        complain(error)
+        complain(error, "zh" if "--language=zh" in words or ("--language", "zh") in pairwise(words) else "en")
         return USAGE_ERROR
     except KeyboardInterrupt:
         print("custody: interrupted. What was acknowledged is recorded; it is safe to run this again.", file=sys.stderr)

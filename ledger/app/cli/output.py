@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from ledger.errors import MalformedInput
+from ledger.formats.language import Language
 from ledger.formats.out.json_rows import to_json
 from ledger.formats.out.table import printable, table
 from ledger.journal.location import without_passwords
@@ -39,15 +40,16 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def complain(error: Exception) -> None:
-    lines = list(map(str, error.problems)) if isinstance(error, MalformedInput) else [str(error)]
+def complain(error: Exception, language: str = "en") -> None:
+    say = Language(language)
+    lines = list(map(say.problem, error.problems)) if isinstance(error, MalformedInput) else [say.sentence(str(error))]
     if isinstance(error, OSError):
         place, cause = error.filename, error.strerror
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             place = place or "the output, or the folder for temporary files (TMPDIR)"
             cause = "the disk is full; free some space and run the same command again"
-        lines = [": ".join(map(str, filter(None, (place, cause)))) or str(error)]
-    for line in (*lines, *getattr(error, "__notes__", ())):
+        lines = [say.sentence(": ".join(map(str, filter(None, (place, cause)))) or str(error))]
+    for line in (*lines, *map(say.sentence, getattr(error, "__notes__", ()))):
         print(f"custody: {printable(without_passwords(line))}", file=sys.stderr)
 
 

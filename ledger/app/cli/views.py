@@ -49,7 +49,7 @@ def view_action(name: str) -> Action:
         add_point(parser)
         parser.add_argument("--format", choices=FORMATS, help="Default: by the name of --output, else a table.")
         parser.add_argument("--csv", dest="format", action="store_const", const="csv", help="Print CSV.")
-        parser.add_argument("--language", choices=LANGUAGES, default="en", help="Of headings and errors. Default: en.")
+        parser.add_argument("--language", choices=LANGUAGES, help="Of headings and errors. Default: en.")
         add_output(parser)
 
     def run(options: Namespace) -> int:
@@ -60,7 +60,7 @@ def view_action(name: str) -> Action:
         form = "json" if options.json else options.format or (suffix if options.output else "table")
         if form not in FORMATS:
             raise LedgerError(f"{options.output} must end in .csv, .xlsx or .json, or be given a --format")
-        say = Language(options.language)
+        say = Language(options.language or "en")
         if form == "table" and not options.output:
             print(*(table(rows, view.columns, say=say) if rows else [say("Nothing to show.")]), sep="\n")
         else:

@@ -129,3 +129,13 @@ def test_the_command_line_speaks_chinese_only_when_asked(books, custody):
     assert custody("explain F X --language=zh").err == "custody: 在此时点，基金 F 没有编号为 X 的对象\n"
     assert custody("cash F --as-of soon --language zh").err.startswith("custody: 字段 as_of：")
     assert custody("cash G").err.startswith("custody: the database has no fund G.")
+
+
+def test_the_api_speaks_chinese_only_when_asked(books, site):
+    caller = site.caller("auditor")
+    english, chinese = (caller.get(f"/v1/funds/F/cash?format=csv{asked}").text for asked in ("", "&language=zh"))
+    assert ("balance" in english, "余额" in chinese, chinese.split()[1:]) == (True, True, english.split()[1:])
+    assert caller.get("/v1/funds/F/cash?language=zh").json() == caller.get("/v1/funds/F/cash").json()
+    fault = caller.get("/v1/funds/F/cash?language=zh&limit=0").json()
+    assert (fault["detail"], fault["errors"][0]["message"]) == ("查询参数，字段 limit：不得小于 1", "不得小于 1")
+    assert caller.get("/v1/funds/F/cash?limit=0").json()["detail"].startswith("query, field limit: must be")

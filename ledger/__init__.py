@@ -8,6 +8,7 @@ from ledger.errors import LedgerError, MalformedInput, NotFound, StorageError
 if TYPE_CHECKING:
     from ledger.api import Ledger
     from ledger.domain.decision import Result
+    from ledger.journal.notifications import EventMapper
     from ledger.journal.verify import Verdict
     from ledger.workflows.auditing import verify_file
     from ledger.workflows.importing import inspect_file
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from ledger.workflows.running import RunStep
 
 __all__ = [
+    "EventMapper",
     "Ledger",
     "LedgerError",
     "MalformedInput",
@@ -29,6 +31,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "EventMapper": "ledger.journal.notifications",
     "Ledger": "ledger.api",
     "Result": "ledger.domain.decision",
     "RunStep": "ledger.workflows.running",

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from ledger.errors import Damaged
+from ledger.errors import Damaged, StorageError
 from ledger.journal.bulk import collector_paused
 from ledger.journal.database import Database, OnProgress
 from ledger.journal.reading import Point
 
 # Posting loads its modules when it is used, so that a view starts quickly.
 if TYPE_CHECKING:
+    from eventsourcing.application import NotificationLog
+
     from ledger.domain.decision import Result
     from ledger.formats.options import FileOptions
     from ledger.journal.verify import Verdict
@@ -32,12 +35,18 @@ class Ledger:
         """Open a SQLite file by its path, or a PostgreSQL database by its `postgresql://` URL.
 
         A missing file is made, and an empty database gets its tables, unless `create` is off or `read_only` is on.
+        An older release's database is upgraded, unless `read_only` is on.
         """
-        return cls(Database(database, create=create and not read_only, read_only=read_only))
+        opened = Database(database, create=create and not read_only, read_only=read_only)
+        if not read_only:
+            # One that is damaged, or is not ours to upgrade, can still be read. A command will say why it fails.
+            with suppress(StorageError):
+                opened.upgrade()
+        return cls(opened)
 
     def close(self) -> None:
         """Let go of the database, as the end of a `with` block does."""
-        self._database.store.close()
+        self._database.close()
 
     def __enter__(self) -> Self:
         return self
@@ -135,6 +144,16 @@ class Ledger:
         from ledger.workflows.auditing import exported
 
         return exported(self._database, fund, seq)
+
+    def notification_log(self, fund: str) -> NotificationLog:
+        """The journal as an `eventsourcing` notification log, whose ids are the `seq`s. `EventMapper` reads it."""
+        from eventsourcing.application import LocalNotificationLog
+
+        from ledger.journal.notifications import FundRecorder
+        from ledger.workflows.auditing import known_length
+
+        self._database.look(lambda session: known_length(session, fund))
+        return LocalNotificationLog(FundRecorder(self._database, fund), section_size=10_000)
 
     def restore(self, file: str | os.PathLike[str], *, progress: OnProgress | None = None) -> int:
         """Verify an export and load it unchanged. Returns how many of its events were new here."""

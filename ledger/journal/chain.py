@@ -6,12 +6,12 @@ of that line without the `"hash":"…",` member.
 
 from hashlib import sha256
 
-from eventsourcing.persistence import Mapper, StoredEvent
+from eventsourcing.persistence import StoredEvent
 from pydantic import ValidationError
 
 from ledger.domain.catalog import COMMANDS, EVENTS
 from ledger.domain.kernel.messages import EVENT_VERSION, Event
-from ledger.errors import StorageError
+from ledger.errors import Damaged, StorageError
 
 GENESIS = b"0" * 64
 
@@ -34,29 +34,25 @@ def is_intact(state: bytes) -> bool:
     return state.startswith(b'{"hash":"%b","previous":"' % digest)
 
 
-class ChainMapper(Mapper[str]):
-    """Maps events to lines under a stable topic, in place of the library's module paths."""
-
-    def __init__(self) -> None:
-        """Pydantic does the transcoding, and the lines stay legible: no compressor, no cipher."""
-
-    def seal(self, event: Event, previous: bytes) -> StoredEvent:
-        fields = event.__pydantic_serializer__.to_json(event, exclude_unset=True, by_alias=True)
-        body = b'{"previous":"%b",%b' % (previous, fields[1:])
-        state = b'{"hash":"%b",%b' % (sha256(body).hexdigest().encode(), body[1:])
-        return StoredEvent(event.fund, event.seq, event.event, state)
-
-    def unseal(self, fund: str, seq: int, topic: str, state: bytes) -> Event:
-        try:
-            event: Event | None = EVENTS[topic].__pydantic_validator__.validate_json(state, context=COMMANDS)
-        except (KeyError, ValidationError):
-            event = None
-        if event is None or event.version != EVENT_VERSION:
-            raise StorageError(
-                f"event {seq} of fund {fund} ({topic}) cannot be read: it is damaged, or a newer release "
-                "wrote it. Run `custody verify`."
-            )
-        return event
+def seal(event: Event, previous: bytes) -> StoredEvent:
+    fields = event.__pydantic_serializer__.to_json(event, exclude_unset=True, by_alias=True)
+    body = b'{"previous":"%b",%b' % (previous, fields[1:])
+    state = b'{"hash":"%b",%b' % (sha256(body).hexdigest().encode(), body[1:])
+    return StoredEvent(event.fund, event.seq, event.event, state)
 
 
-MAPPER = ChainMapper()
+def unseal(fund: str, seq: int, topic: str, state: bytes) -> Event:
+    try:
+        event: Event | None = EVENTS[topic].__pydantic_validator__.validate_json(state, context=COMMANDS)
+    except (KeyError, ValidationError):
+        event = None
+    if event is None or event.version != EVENT_VERSION:
+        raise StorageError(
+            f"event {seq} of fund {fund} ({topic}) cannot be read: it is damaged, or a newer release "
+            "wrote it. Run `custody verify`."
+        )
+    return event
+
+
+def damaged(fund: object, seq: int) -> Damaged:
+    return Damaged(f"event {seq} of fund {fund} is missing or damaged. Run `custody verify`.")

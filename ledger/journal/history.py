@@ -9,8 +9,8 @@ import orjson
 
 from ledger.domain.kernel.history import Change, Totals
 from ledger.domain.kernel.messages import Event
-from ledger.errors import Damaged, StorageError
-from ledger.journal.chain import MAPPER, is_intact
+from ledger.errors import StorageError
+from ledger.journal.chain import damaged, is_intact, unseal
 from ledger.journal.snapshots import Book
 from ledger.journal.store import Answer, Line, Session, as_bytes
 
@@ -61,8 +61,8 @@ class IndexedHistory:
         """No decision or view rests on a line that has changed since it was stored."""
         seq, topic, state = line[0], line[1], as_bytes(line[2])
         if not is_intact(state):
-            raise Damaged(f"event {seq} of fund {self.fund} is missing or damaged. Run `custody verify`.")
-        return MAPPER.unseal(self.fund, seq, topic, state)
+            raise damaged(self.fund, seq)
+        return unseal(self.fund, seq, topic, state)
 
     def first_line(self, tag: str) -> Line | None:
         found = self.session.rows(f"{_TAGGED} AND tag = ? ORDER BY seq LIMIT 1", (self.fund, self.seq, tag))
@@ -124,4 +124,4 @@ def stored_field(fund: str, line: Line, read: Callable[[dict[str, Any]], Answer]
     try:
         return read(orjson.loads(line[2]))
     except (ValueError, KeyError, TypeError):
-        raise StorageError(f"event {line[0]} of fund {fund} is missing or damaged. Run `custody verify`.") from None
+        raise damaged(fund, line[0]) from None

@@ -6,7 +6,7 @@ from eventsourcing.persistence import StoredEvent
 
 from ledger.domain.kernel.history import Change, Footprint, Totals
 from ledger.domain.kernel.messages import Event
-from ledger.journal.chain import MAPPER, hash_of
+from ledger.journal.chain import hash_of, seal
 from ledger.journal.history import DAY_TAG, IndexedHistory
 from ledger.journal.snapshots import INTERVAL, Book, encode
 from ledger.journal.store import Line, Session
@@ -42,7 +42,7 @@ class Indexer(IndexedHistory):
         fund, seq, by_tag = self.fund, event.seq, self._by_tag
         self.seq = seq
         if self.hash is not None:
-            self._sealed.append(stored := MAPPER.seal(event, self.hash))
+            self._sealed.append(stored := seal(event, self.hash))
             self.hash = hash_of(stored.state)
         if (day := event.at.date()) != self._day:
             self._day = day

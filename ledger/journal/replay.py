@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice, zip_longest
 from typing import Any
 
@@ -12,11 +13,11 @@ from ledger.domain.catalog import CATALOG
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.messages import Event
 from ledger.errors import Damaged, LedgerError, StorageError
-from ledger.journal.chain import MAPPER
+from ledger.journal.chain import unseal
 from ledger.journal.indexer import Indexer
 from ledger.journal.sqlite.session import SQLiteSession, scratch
 from ledger.journal.store import PAGE, Line, Session, as_bytes, stored_lines
-from ledger.journal.verify import Chain, Progress
+from ledger.journal.verify import Chain, Progress, Span, Verdict, verdict_on
 from ledger.journal.writer import MAX_WEIGHT
 
 # Each derived table's rows for one fund: the query, with room for the key to go on from, and that key.
@@ -37,10 +38,10 @@ def replay_into(fresh: Session, session: Session, fund: str, progress: Progress)
     return _replay(Indexer(fresh, fund, 0, None, events_in=session), Chain(fund), stored_lines(session, fund), progress)
 
 
-def replay_after(session: Session, fund: str, done: int, progress: Progress) -> int:
-    """Index what a fund's journal has past the events that are done."""
-    chain = Chain.from_line(session, fund, done)
-    return _replay(Indexer(session, fund, done, None), chain, stored_lines(session, fund, done), progress)
+def replay_after(session: Session, fund: str, done: int, progress: Progress, source: Session | None = None) -> int:
+    """Index what a fund's journal has past the events that are done. From a `source`, copy those events too."""
+    chain, lines = Chain.from_line(session, fund, done), stored_lines(source or session, fund, done)
+    return _replay(Indexer(session, fund, done, None), chain, lines, progress, store=source is not None)
 
 
 def _replay(index: Indexer, chain: Chain, lines: Iterable[Line], progress: Progress, *, store: bool = False) -> int:
@@ -68,7 +69,7 @@ def _replay(index: Indexer, chain: Chain, lines: Iterable[Line], progress: Progr
 
 def _checked(chain: Chain, line: Line) -> Event:
     try:
-        event = MAPPER.unseal(chain.fund, *line)
+        event = unseal(chain.fund, *line)
     except StorageError:
         # The chain may know a plainer cause.
         if (problem := chain.fault(*line)) is None:
@@ -114,27 +115,24 @@ def copy_indexes(file: str, session: Session) -> None:
         for table in _DERIVED:
             found = made.execute(f"SELECT * FROM {table}")
             while rows := found.fetchmany(8 * PAGE):
-                if table == "snapshots":
-                    session.record(
-                        table, [StoredEvent(name, seq, topic, as_bytes(state)) for name, seq, topic, state in rows]
-                    )
-                else:
-                    session.insert(table, rows)
+                session.insert(table, rows)
 
 
-def stale_index(session: Session, fund: str, progress: Progress) -> tuple[int | None, str] | None:
-    """The `seq` and the words for the first derived row that a fresh replay does not give."""
+def deep_verdict_on(session: Session, span: Span, indexed: bool, progress: Progress) -> Verdict:
+    """For a whole journal: also that it replays, and the first derived row that a fresh replay does not give."""
+    verdict, fund = verdict_on(session, span, indexed, progress), span.fund
+    if not verdict.whole:
+        return verdict
     with scratch() as fresh:
         try:
             replay_into(fresh, session, fund, progress)
         except LedgerError as error:
-            return None, str(error)
-        for table in _DERIVED:
+            return replace(verdict, problem=str(error))
+        # No answer rests on another release's rows.
+        for table in _DERIVED if session.is_current else ():
             for ours, right in zip_longest(derived_rows(session, table, fund), derived_rows(fresh, table, fund)):
                 if ours != right:
                     seq = min(row[1 if table == "snapshots" else 2] for row in (ours, right) if row)
-                    return (
-                        seq,
-                        f"the table {table} differs from a fresh replay; the events are whole: run `custody rebuild`",
-                    )
-    return None
+                    said = f"the table {table} differs from a fresh replay; the events are whole: run `custody rebuild`"
+                    return replace(verdict, bad_seq=seq, problem=said)
+    return verdict

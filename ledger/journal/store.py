@@ -5,20 +5,24 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from itertools import chain
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from eventsourcing.persistence import StoredEvent
 
 from ledger.errors import Interrupted, StorageError
 
-# The stored events. Raising this needs a tested migration: see docs/journal.md.
-FORMAT_VERSION = 1
-# The derived tables. A database with another is rebuilt when it is opened for writing.
-INDEX_VERSION = 1
+# The stored events. Raising either version upgrades a database when it is opened for writing: see docs/journal.md.
+FORMAT_VERSION = 2
+# The derived tables: their shape, and the rows that an event gives.
+INDEX_VERSION = 2
+VERSIONS = "SELECT name, value FROM meta WHERE name IN ('format_version', 'index_version')"
+_OURS = {"format_version": str(FORMAT_VERSION), "index_version": str(INDEX_VERSION)}
 
 # Append-only, and of one shape: the funds' events, and the record of who was given access.
 JOURNAL_TABLES = ("events", "grants")
 DERIVED_TABLES = ("tags", "changes", "snapshots")
+# These have the columns of a `StoredEvent`.
+STREAM_TABLES = (*JOURNAL_TABLES, "snapshots")
 PAGE = 1000
 LOCK_WAIT_SECONDS = 60
 RETRIES = 5
@@ -29,30 +33,60 @@ Answer = TypeVar("Answer")
 Line = tuple[int, str, bytes]
 
 
-class Session(Protocol):
-    """One transaction. Statements mark their parameters with `?`."""
+class Session(ABC):
+    """One transaction. Statements mark their parameters with `?`.
+
+    Rows are held back until something is read or the transaction ends, so that many funds share an INSERT.
+    """
 
     # How to select a stored line so that it comes most cheaply.
-    state: str
+    state: ClassVar[str]
+    # Whether the format and the indexes that it sees are this release's.
+    is_current = True
 
+    def __init__(self) -> None:
+        self._unsent: dict[str, list[Sequence[Any]]] = {}
+
+    @abstractmethod
     def rows(self, statement: str, parameters: Sequence[Any] = ()) -> list[Any]: ...
 
+    @abstractmethod
     def rows_for(self, keys: Iterable[Any], statement: str, parameters: Sequence[Any] = ()) -> list[Any]:
         """The rows for any number of keys, in no order. `IN (...)`, after the last `?`, stands for the keys."""
 
+    @abstractmethod
     def rows_each(self, statement: str, parameters: Sequence[Sequence[Any]]) -> list[Any]:
         """The rows of one query for each set of parameters, in no order, in one trip to the database."""
 
-    def insert(self, table: str, rows: Sequence[Sequence[Any]]) -> None: ...
+    @abstractmethod
+    def _write(self, table: str, rows: Sequence[Sequence[Any]]) -> None: ...
+
+    def insert(self, table: str, rows: Sequence[Sequence[Any]]) -> None:
+        if rows:
+            unsent = self._unsent.setdefault(table, [])
+            unsent += rows
+            if len(unsent) >= PAGE:
+                self.send()
 
     def record(self, table: str, events: Sequence[StoredEvent]) -> None:
-        """Append to `events`, `grants` or `snapshots`, through the library's recorder."""
+        """Append to one of the `STREAM_TABLES`."""
+        self.insert(table, [(each.originator_id, each.originator_version, each.topic, each.state) for each in events])
+
+    def send(self) -> None:
+        """Due before each query, and before the commit."""
+        while self._unsent:
+            self._write(*self._unsent.popitem())
 
 
 class Store(ABC):
     # Names the database in messages, so it holds no password.
     name: str
     read_only: bool
+    # The statements that make all but the derived tables.
+    schema: ClassVar[Sequence[str]]
+    # By format: what to run besides a replay when a database leaves it behind.
+    upgrades: ClassVar[dict[int, Sequence[str]]] = {}
+    _opened_at: dict[str, str] | None = None
 
     @abstractmethod
     def reading(self) -> AbstractContextManager[Session]:
@@ -93,30 +127,43 @@ class Store(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    def create_tables(self, session: Session) -> None:
+        """Under a lock that shuts out another process that would."""
+        if not self.tables(session):
+            for statement in self.schema:
+                session.rows(statement)
+            self.recreate_indexes(session)
+            session.insert("meta", list(_OURS.items()))
+        self.check_format(session)
+
     def check_format(self, session: Session) -> None:
-        version = setting(session, "format_version") if {"meta", "events"} <= self.tables(session) else None
-        if version is None or not version.isdigit():
+        found = dict(session.rows(VERSIONS)) if {"meta", "events"} <= self.tables(session) else {}
+        if not (version := str(found.get("format_version"))).isdecimal():
             raise StorageError(f"{self.name} is not a custody ledger")
         if int(version) > FORMAT_VERSION:
             raise StorageError(
                 f"{self.name} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
                 "Upgrade custody-ledger. The database was not changed."
             )
+        self._opened_at = found
+
+    def check_versions(self, session: Session, versions: Iterable[tuple[str, str]]) -> None:
+        """A process that outlives an upgrade must not read or write tables that have changed their meaning."""
+        if (found := dict(versions)) not in (self._opened_at, _OURS):
+            raise StorageError(f"{self.name} was changed by another release of custody-ledger. Run that release.")
+        session.is_current = found == _OURS
+
+    def make_current(self, session: Session) -> None:
+        """The last step of an upgrade or a rebuild, in its transaction."""
+        for version in range(int(dict(session.rows(VERSIONS))["format_version"]), FORMAT_VERSION):
+            for statement in self.upgrades.get(version, ()):
+                session.rows(statement)
+        for row in _OURS.items():
+            session.rows("INSERT INTO meta VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET value = excluded.value", row)
 
     def has_indexes(self, session: Session) -> bool:
-        current = setting(session, "index_version") == str(INDEX_VERSION)
-        return current and self.tables(session) >= set(DERIVED_TABLES)
-
-
-def setting(session: Session, name: str) -> str | None:
-    found = session.rows("SELECT value FROM meta WHERE name = ?", (name,))
-    return str(found[0][0]) if found else None
-
-
-def set_setting(session: Session, name: str, value: object) -> None:
-    session.rows(
-        "INSERT INTO meta VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET value = excluded.value", (name, str(value))
-    )
+        """Of this release or another."""
+        return self.tables(session) >= set(DERIVED_TABLES)
 
 
 def funds_in(session: Session, table: str = "events", column: str = "originator_id") -> list[str]:

@@ -20,6 +20,10 @@ _END = 1 << 62
 _SPAN = 20_000
 
 
+def quiet(count: int) -> None:
+    """The `Progress` that nobody watches."""
+
+
 class Span(NamedTuple):
     """A stretch of a journal. The first and the last are open at their ends, so that no row escapes."""
 
@@ -120,20 +124,17 @@ def _verify(chain: Chain, lines: Iterable[Line], progress: Progress) -> Verdict:
     return chain.verdict()
 
 
-def verdict_on(session: Session, span: Span, indexed: bool, deep: bool, progress: Progress) -> Verdict:
+def lost_tail(session: Session, fund: str, events: int) -> str | None:
+    beyond = session.rows("SELECT 1 FROM tags WHERE fund = ? AND seq > ? LIMIT 1", (fund, events))
+    return "the event is missing, though the indexes still name it" if beyond else None
+
+
+def verdict_on(session: Session, span: Span, indexed: bool, progress: Progress) -> Verdict:
     """For a span that does not begin the journal, only a verdict of whole can be relied on."""
     fund = span.fund
     verdict = _verify(Chain.from_line(session, fund, span.after), stored_lines(session, *span), progress)
     if span.last != _END:
         return verdict if verdict.events == span.last else replace(verdict, problem="the event is missing")
-    beyond = "SELECT 1 FROM tags WHERE fund = ? AND seq > ? LIMIT 1"
-    if verdict.whole and indexed and session.rows(beyond, (fund, verdict.events)):
-        return replace(
-            verdict, bad_seq=verdict.events + 1, problem="the event is missing, though the indexes still name it"
-        )
-    if verdict.whole and deep:
-        from ledger.journal.replay import stale_index
-
-        if stale := stale_index(session, fund, progress):
-            return replace(verdict, bad_seq=stale[0], problem=stale[1])
+    if verdict.whole and indexed and (problem := lost_tail(session, fund, verdict.events)):
+        return replace(verdict, bad_seq=verdict.events + 1, problem=problem)
     return verdict

@@ -12,6 +12,8 @@ from threading import Event, Thread
 from typing import Any
 
 from ledger.journal.location import open_store
+from ledger.journal.replay import deep_verdict_on, replay_into
+from ledger.journal.sqlite.session import scratch
 from ledger.journal.verify import verdict_on
 
 
@@ -41,9 +43,6 @@ def work() -> None:
         store = open_store(location, create=False, read_only=True)
         stack.callback(store.close)
         if job == "rebuild":
-            from ledger.journal.replay import replay_into
-            from ledger.journal.sqlite.session import scratch
-
             file = os.path.join(stack.enter_context(TemporaryDirectory(prefix="custody-")), "indexes")
             with scratch(file) as fresh:
                 tell((file,))
@@ -51,10 +50,11 @@ def work() -> None:
                     with store.reading() as session:
                         tell((replay_into(fresh, session, fund, tell),))
         else:
+            check = deep_verdict_on if job == "deep" else verdict_on
             tell((None,))
             while (span := orders.get()) is not None:
                 with store.reading() as session:
-                    tell((verdict_on(session, span, store.has_indexes(session), job == "deep", tell),))
+                    tell((check(session, span, store.has_indexes(session), tell),))
         tell((None,))
         dismissed.wait()
     # The listener may still hold standard input, which would stop an ordinary exit.

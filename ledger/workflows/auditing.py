@@ -11,15 +11,11 @@ from ledger.formats import limits
 from ledger.journal.database import Database, OnProgress
 from ledger.journal.export import Export, open_export
 from ledger.journal.store import PAGE, Line, Session, length, stored_lines
-from ledger.journal.verify import Verdict, verify_lines
+from ledger.journal.verify import Verdict, quiet, verify_lines
 from ledger.proofs.archive import verify_archive
 from ledger.proofs.checkpoint import Checkpoint, Comparison
 from ledger.proofs.keys import FilePath
 from ledger.proofs.merkle import Tree
-
-
-def _quiet(count: int) -> None:
-    pass
 
 
 def _comparison(checkpoint: FilePath | None, trust: Sequence[FilePath]) -> Comparison | None:
@@ -38,7 +34,7 @@ def verify_database(
         if fund not in verdicts or verdicts[fund].whole:
             with database.store.reading() as session:
                 verdicts[fund] = comparison.judge(
-                    verify_lines(fund, comparison.watch(stored_lines(session, fund)), _quiet)
+                    verify_lines(fund, comparison.watch(stored_lines(session, fund)), quiet)
                 )
     return list(verdicts.values())
 
@@ -46,7 +42,7 @@ def verify_database(
 def verify_export(export: Export, checkpoint: FilePath | None, trust: Sequence[FilePath]) -> Verdict:
     comparison = _comparison(checkpoint, trust)
     with localcontext(EXACT):
-        verdict = verify_lines(export.fund, comparison.watch(export.lines()) if comparison else export.lines(), _quiet)
+        verdict = verify_lines(export.fund, comparison.watch(export.lines()) if comparison else export.lines(), quiet)
     if verdict.whole and not verdict.events:
         return replace(verdict, bad_seq=1, problem="the file holds no event")
     return comparison.judge(verdict) if comparison else verdict
@@ -64,7 +60,7 @@ def verify_file(file: FilePath, *, checkpoint: FilePath | None = None, trust: Se
 
 def exported(database: Database, fund: str, seq: int | None = None) -> Iterator[bytes]:
     """The journal as it stands now, a page at a time. No transaction stays open between pages."""
-    end = database.look(lambda session: _length(session, fund, seq))
+    end = database.look(lambda session: known_length(session, fund, seq))
 
     def page(start: int) -> list[Line]:
         return database.look(lambda session: list(stored_lines(session, fund, start, min(start + PAGE, end))))
@@ -72,7 +68,7 @@ def exported(database: Database, fund: str, seq: int | None = None) -> Iterator[
     return (line + b"\n" for start in range(0, end, PAGE) for _, _, line in page(start))
 
 
-def _length(session: Session, fund: str, seq: int | None) -> int:
+def known_length(session: Session, fund: str, seq: int | None = None) -> int:
     last = length(session, fund)
     if not last:
         raise NotFound(f"the database has no fund {fund}")
@@ -85,7 +81,7 @@ def checkpoint_of(
     session: Session, fund: str, size: int | None = None, watched: Collection[int] = ()
 ) -> tuple[Checkpoint, dict[int, bytes], dict[int, list[bytes]]]:
     """An unsigned checkpoint, and the line and proof of each watched `seq`. Nothing broken is vouched for."""
-    size = _length(session, fund, size)
+    size = known_length(session, fund, size)
     tree, lines = Tree(seq - 1 for seq in watched), {}
 
     def watch() -> Iterator[Line]:
@@ -95,7 +91,7 @@ def checkpoint_of(
                 lines[line[0]] = line[2]
             yield line
 
-    verdict = verify_lines(fund, watch(), _quiet)
+    verdict = verify_lines(fund, watch(), quiet)
     if not verdict.whole or verdict.events != size:
         raise Damaged(f"fund {fund}, seq {verdict.events + 1}: {verdict.problem or 'the event is missing'}")
     root, paths = tree.finish()

@@ -2,9 +2,7 @@
 
 import json
 import multiprocessing
-import sqlite3
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -15,6 +13,7 @@ from ledger import Ledger, NotFound, StorageError
 from ledger.api import database_of
 from ledger.journal.store import FORMAT_VERSION, as_bytes
 from tests.books import Books, view
+from tests.frozen.freeze import thaw
 from tests.histories import TERMS, History
 from tests.workflows.test_properties import answers, points
 
@@ -164,8 +163,7 @@ def test_both_stores_make_the_same_journal_and_answers_of_a_random_history(path,
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_frozen_journal_moves_to_postgres_and_back_unchanged(path, postgres_url, tmp_path, version):
-    with closing(sqlite3.connect(path)) as connection:
-        connection.executescript((FROZEN / f"format-{version}.sql").read_text("utf-8"))
+    thaw(path, version)
     with Ledger.open(path) as frozen, Ledger.open(postgres_url) as moved, Ledger.open(tmp_path / "back.db") as back:
         copy(frozen, moved, tmp_path)
         copy(moved, back, tmp_path)

@@ -3,10 +3,11 @@
 from argparse import ArgumentParser, Namespace
 
 from ledger.api import Ledger, database_of
-from ledger.app.cli.action import Action, add_output, location, open_to_read, open_to_write, write_out
+from ledger.app.cli.action import Action, add_output, location, open_to_read, write_out
 from ledger.app.cli.output import plural, print_json, print_rows, progress
 from ledger.app.cli.proofs import add_trust, report_verdicts
 from ledger.formats.out.table import printable
+from ledger.journal.database import Database
 from ledger.journal.export import open_export
 from ledger.profiles import PROFILES, profile_text
 from ledger.workflows.auditing import verify_export
@@ -58,7 +59,9 @@ def _backup(options: Namespace) -> int:
 
 
 def _rebuild(options: Namespace) -> int:
-    with open_to_write(options) as ledger, progress("Rebuilding") as show:
+    # Not `Ledger.open`, which would upgrade first, and so replay everything twice.
+    database = Database(location(options), create=False, read_only=False)
+    with Ledger(database) as ledger, progress("Rebuilding") as show:
         lengths = ledger.rebuild(progress=show)
     if options.json:
         print_json([[{"fund": fund, "events": events} for fund, events in lengths.items()]])

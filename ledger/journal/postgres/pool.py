@@ -5,14 +5,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import zip_longest
-from typing import Any
+from typing import Any, Self
 
 import psycopg
-from eventsourcing.postgres import ConnectionPool, PostgresDatastore
 from psycopg.conninfo import conninfo_to_dict
 from psycopg.types.array import ListBinaryDumper
 from psycopg.types.numeric import Int8BinaryDumper
-from psycopg_pool import PoolTimeout
+from psycopg_pool import ConnectionPool, PoolTimeout
 
 from ledger.errors import StorageError
 from ledger.journal.store import LOCK_WAIT_SECONDS
@@ -80,30 +79,32 @@ def _set_up(connection: Connection) -> None:
     connection.execute("; ".join(f"SET {name} = '{value}'" for name, value in _SETTINGS.items()), prepare=False)
 
 
-class _Pool(ConnectionPool[Connection]):
-    """Connects in threads of its own, so it keeps the last failure for whoever is waiting."""
+class Pool:
+    """Not the datastore of `eventsourcing`, which takes five parameters, and none for TLS or a second host."""
 
-    failure: str | None = None
-
-    def _connect(self, timeout: float | None = None) -> Connection:
-        try:
-            connection = super()._connect(timeout)
-        except psycopg.Error as error:
-            self.failure = words_of(error)
-            raise
-        self.failure = None
-        return connection
-
-
-class Datastore(PostgresDatastore):
     def __init__(self, url: str) -> None:
         parameters = parse_url(url)
         self.name = name_of(parameters)
-        super().__init__("", "", "", "", "", originator_id_type="text")
+
+        class Attempt(Connection):
+            # The pool connects in threads of its own, so the last failure is kept for whoever is waiting.
+            failure: str | None = None
+
+            @classmethod
+            def connect(cls, *arguments: Any, **options: Any) -> Self:
+                try:
+                    connection = super().connect(*arguments, **options)
+                except psycopg.Error as error:
+                    cls.failure = words_of(error)
+                    raise
+                cls.failure = None
+                return connection
+
         fixed = {"client_encoding": "UTF8", "autocommit": True, "prepare_threshold": 1}
-        # The library's own pool takes five parameters, and none for TLS. This one makes one attempt each time
-        # that it is asked, where its own backing off would leave it asleep long after the server is back.
-        self.pool = self._pool = _Pool(
+        self._attempt = Attempt
+        # It makes one attempt each time that it is asked: backing off would leave it asleep after the server is back.
+        self._pool = ConnectionPool(
+            connection_class=Attempt,
             kwargs=_DEFAULTS | parameters | fixed,
             min_size=0,
             max_size=MAX_CONNECTIONS,
@@ -114,8 +115,8 @@ class Datastore(PostgresDatastore):
         )
         self._reached = False
 
-    def register_type_adapters(self) -> None:
-        """The recorders send an array for each column, and need no composite type."""
+    def close(self) -> None:
+        self._pool.close()
 
     @contextmanager
     def begun(self, begin: str) -> Iterator[psycopg.RawCursor[Any]]:
@@ -137,13 +138,13 @@ class Datastore(PostgresDatastore):
                 # This rolls back what is not committed.
                 self._pool.putconn(connection)
 
-    def _take(self) -> Connection:
+    def _take(self) -> Any:
         started = time.monotonic()
         while True:
             try:
                 connection = self._pool.getconn(_POLL_SECONDS)
             except PoolTimeout:
-                waited, failure = time.monotonic() - started, self._pool.failure
+                waited, failure = time.monotonic() - started, self._attempt.failure
                 # A server that never answered is more likely mistyped than restarting.
                 if failure and (waited > RECONNECT_SECONDS or not self._reached):
                     raise StorageError(f"{self.name} cannot be reached: {failure}") from None

@@ -5,16 +5,20 @@ from functools import lru_cache
 from typing import Any
 
 from eventsourcing.persistence import StoredEvent
-from eventsourcing.postgres import PostgresAggregateRecorder, PostgresDatastore
-from psycopg import Cursor, RawCursor
+from psycopg import RawCursor
 
-from ledger.journal.store import JOURNAL_TABLES
-from ledger.journal.unsent import Unsent
+from ledger.journal.store import JOURNAL_TABLES, STREAM_TABLES, Session, as_bytes
 
 # Ranges of tags and names rely on the order of bytes, whatever the database's language.
 _KEY = 'text COLLATE "C"'
 
+# The state is text, which any client can read.
+_STREAM = (
+    f"(originator_id {_KEY}, originator_version bigint, topic text NOT NULL, state text NOT NULL,"
+    " PRIMARY KEY (originator_id, originator_version))"
+)
 INDEXES = (
+    f"CREATE TABLE snapshots {_STREAM}",
     f"CREATE TABLE tags (fund {_KEY}, tag {_KEY}, seq bigint, PRIMARY KEY (fund, tag, seq))",
     f"CREATE TABLE changes (fund {_KEY}, book {_KEY}, seq bigint, at bigint NOT NULL, amounts text NOT NULL,"
     " PRIMARY KEY (fund, book, seq))",
@@ -28,31 +32,14 @@ FIXTURES = (
 )
 
 
-def append_only(table: str) -> tuple[str, ...]:
+def journal_table(table: str) -> tuple[str, ...]:
     return (
+        f"CREATE TABLE {table} {_STREAM}",
         f"CREATE TRIGGER {table}_refuse_change BEFORE UPDATE OR DELETE OR TRUNCATE ON {table}"
         " FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()",
         # Also in a session that says it is a replica.
         f"ALTER TABLE {table} ENABLE ALWAYS TRIGGER {table}_refuse_change",
     )
-
-
-class Recorder(PostgresAggregateRecorder):
-    """Keeps the state as text, which any client can read, in the first schema of the search path."""
-
-    def __init__(self, datastore: PostgresDatastore, table: str) -> None:
-        super().__init__(datastore, events_table_name=table)
-        self.create_statement = (
-            f"CREATE TABLE {table} (originator_id {_KEY}, originator_version bigint, topic text NOT NULL,"
-            " state text NOT NULL, PRIMARY KEY (originator_id, originator_version))"
-        )
-
-    def _insert_stored_events(self, curs: Cursor[Any], stored_events: Sequence[StoredEvent], **_: Any) -> None:
-        rows = [(e.originator_id, e.originator_version, e.topic, e.state.decode()) for e in stored_events]
-        _insert(curs, self.events_table_name, rows)
-
-    def insert_within(self, cursor: Cursor[Any], events: Sequence[StoredEvent]) -> None:
-        self._insert_stored_events(cursor, events)
 
 
 def _type_of(value: object) -> str:
@@ -63,11 +50,6 @@ def _unnested(rows: Sequence[Sequence[Any]]) -> tuple[str, list[list[Any]]]:
     """Rows as a table to select from, and its parameters: one array a column."""
     arrays = ", ".join(f"${number}::{_type_of(value)}[]" for number, value in enumerate(rows[0], 1))
     return f"unnest({arrays})", list(map(list, zip(*rows, strict=True)))
-
-
-def _insert(cursor: Cursor[Any], table: str, rows: Sequence[Sequence[Any]]) -> None:
-    source, columns = _unnested(rows)
-    cursor.execute(f"INSERT INTO {table} SELECT * FROM {source}", columns)
 
 
 @lru_cache(maxsize=256)
@@ -81,13 +63,12 @@ def lookup(value: Any) -> Any:
     return value.replace("\0", "\1") if isinstance(value, str) else value
 
 
-class PostgresSession(Unsent):
+class PostgresSession(Session):
     state = "state"
 
-    def __init__(self, cursor: RawCursor[Any], recorders: dict[str, Recorder]) -> None:
+    def __init__(self, cursor: RawCursor[Any]) -> None:
         super().__init__()
         self.cursor = cursor
-        self._recorders = recorders
         # The last event of each stream that was appended to. They show whether a commit went through.
         self.appended: dict[tuple[str, str], StoredEvent] = {}
 
@@ -114,8 +95,8 @@ class PostgresSession(Unsent):
         if table in JOURNAL_TABLES:
             self.appended.update(((table, str(event.originator_id)), event) for event in events)
 
-    def _write(self, table: str, rows: Sequence[Any]) -> None:
-        if table in self._recorders:
-            self._recorders[table].insert_within(self.cursor, rows)
-        else:
-            _insert(self.cursor, table, rows)
+    def _write(self, table: str, rows: Sequence[Sequence[Any]]) -> None:
+        if table in STREAM_TABLES:
+            rows = [(*row[:3], as_bytes(row[3]).decode()) for row in rows]
+        source, columns = _unnested(rows)
+        self.cursor.execute(f"INSERT INTO {table} SELECT * FROM {source}", columns)

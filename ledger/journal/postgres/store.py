@@ -1,4 +1,4 @@
-"""The shared store: a PostgreSQL database, on the library's pool and recorders."""
+"""The shared store: a PostgreSQL database."""
 
 from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -13,19 +13,9 @@ from psycopg.sql import Literal
 
 from ledger.domain.values.money import EXACT
 from ledger.errors import Busy, Damaged, Interrupted, LedgerError, NotFound, StorageError
-from ledger.journal.postgres.pool import Datastore, words_of
-from ledger.journal.postgres.session import FIXTURES, INDEXES, PostgresSession, Recorder, append_only, lookup
-from ledger.journal.store import (
-    DERIVED_TABLES,
-    FORMAT_VERSION,
-    INDEX_VERSION,
-    JOURNAL_TABLES,
-    LOCK_WAIT_SECONDS,
-    Session,
-    Store,
-    as_bytes,
-    set_setting,
-)
+from ledger.journal.postgres.pool import Pool, words_of
+from ledger.journal.postgres.session import FIXTURES, INDEXES, PostgresSession, journal_table, lookup
+from ledger.journal.store import DERIVED_TABLES, LOCK_WAIT_SECONDS, VERSIONS, Session, Store, as_bytes
 
 # Each statement must see what the last holder of the lock committed, whatever the server's default.
 # A writer that hangs, or whose host dies, loses its locks before those who wait for them give up.
@@ -38,8 +28,6 @@ _WRITE = (
 )
 # A table that is made again looks empty to an older snapshot. This lock comes before the snapshot.
 _READ = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; LOCK TABLE meta IN ACCESS SHARE MODE"
-_VERSIONS = "SELECT name, value FROM meta WHERE name IN ('format_version', 'index_version')"
-_OUR_VERSIONS = {"format_version": str(FORMAT_VERSION), "index_version": str(INDEX_VERSION)}
 _CREATION_LOCK = int.from_bytes(b"custody")
 
 _BUSY = f"another writer kept it locked for {LOCK_WAIT_SECONDS} seconds; try again"
@@ -54,15 +42,15 @@ _BRIEF_WAIT_MILLISECONDS = 20
 
 
 class PostgresStore(Store):
+    schema = (*FIXTURES, *journal_table("events"), *journal_table("grants"))
+
     def __init__(self, url: str, *, create: bool, read_only: bool) -> None:
-        self._datastore = Datastore(url)
+        self._pool = Pool(url)
         # The pool's threads can be stopped only before the interpreter shuts down.
-        self._close = finalize(self, self._datastore.close)
-        self.name, self.read_only = self._datastore.name, read_only
-        self._recorders = {table: Recorder(self._datastore, table) for table in (*JOURNAL_TABLES, "snapshots")}
+        self._close = finalize(self, self._pool.close)
+        self.name, self.read_only = self._pool.name, read_only
         self._turns: WeakValueDictionary[str, Lock] = WeakValueDictionary()
         self._turns_lock = Lock()
-        self._versions: dict[str, str] | None = None
         try:
             self.retrying(lambda: self._prepare(create))
         except BaseException:
@@ -82,16 +70,7 @@ class PostgresStore(Store):
         if not create:
             raise NotFound(f"there is no ledger in {self.name}")
         with self._transaction(f"{_WRITE}; SELECT pg_advisory_xact_lock({_CREATION_LOCK})") as session:
-            if self.tables(session):
-                return self.check_format(session)
-            statements = list(FIXTURES)
-            for table in JOURNAL_TABLES:
-                statements += (self._recorders[table].create_statement, *append_only(table))
-            session.rows("; ".join(statements))
-            self.recreate_indexes(session)
-            for name, version in _OUR_VERSIONS.items():
-                set_setting(session, name, version)
-            return None
+            return self.create_tables(session)
 
     def check_format(self, session: Session) -> None:
         try:
@@ -103,9 +82,9 @@ class PostgresStore(Store):
     @contextmanager
     def _transaction(self, begin: str, *, commit: bool = True) -> Iterator[PostgresSession]:
         try:
-            with self._datastore.begun(begin) as cursor, localcontext(EXACT):
+            with self._pool.begun(begin) as cursor, localcontext(EXACT):
                 try:
-                    yield (session := PostgresSession(cursor, self._recorders))
+                    yield (session := PostgresSession(cursor))
                     if commit:
                         session.send()
                         self._commit(cursor.connection)
@@ -127,18 +106,15 @@ class PostgresStore(Store):
         connection.commit()
 
     def _check_versions(self, session: PostgresSession) -> None:
-        """A process that outlives an upgrade must not read or write tables that have changed their meaning."""
+        """They are the answer to the last of the statements that began the transaction."""
         while session.cursor.nextset():
             pass
-        found = dict(session.cursor.fetchall())
-        if self._versions is not None and found not in (self._versions, _OUR_VERSIONS):
-            raise StorageError(f"{self.name} was changed by another release of custody-ledger. Run that release.")
-        self._versions = found
+        self.check_versions(session, session.cursor.fetchall())
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
         # It ends in a commit, because psycopg drops its prepared statements at a rollback.
-        with self._transaction(f"{_READ}; {_VERSIONS}") as session:
+        with self._transaction(f"{_READ}; {VERSIONS}") as session:
             self._check_versions(session)
             yield session
 
@@ -148,7 +124,7 @@ class PostgresStore(Store):
             raise StorageError(f"{self.name}: it is read-only")
         # One order for all writers, so that none waits for another that waits for it.
         ordered = None if funds is None else sorted(set(map(lookup, funds)))
-        locking = f"{_locking(ordered)}; {_VERSIONS}"
+        locking = f"{_locking(ordered)}; {VERSIONS}"
         hurry = "" if patient else f"SET LOCAL lock_timeout = {_BRIEF_WAIT_MILLISECONDS};"
         committing = False
         with self._turn(ordered or (), LOCK_WAIT_SECONDS if patient else 0):
@@ -206,7 +182,7 @@ class PostgresStore(Store):
         return {name for (name,) in session.rows("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")}
 
     def recreate_indexes(self, session: Session) -> None:
-        if self.has_indexes(session):
+        if session.is_current and self.has_indexes(session):
             # Unlike DROP and TRUNCATE, this leaves the old rows for readers until the commit.
             statements = [f"DELETE FROM {table}" for table in DERIVED_TABLES]
         else:
@@ -216,7 +192,6 @@ class PostgresStore(Store):
                 "LOCK TABLE meta IN ACCESS EXCLUSIVE MODE",
                 *(f"DROP TABLE IF EXISTS {schema}.{table}" for table in DERIVED_TABLES),
                 *INDEXES,
-                self._recorders["snapshots"].create_statement,
             ]
         session.rows("; ".join(statements))
 

@@ -6,24 +6,22 @@ from contextlib import closing, contextmanager
 from decimal import localcontext
 from functools import cache
 from itertools import chain
-from pathlib import Path
 from typing import Any
-
-from eventsourcing.persistence import StoredEvent
-from eventsourcing.sqlite import (
-    SQLiteAggregateRecorder,
-    SQLiteCursor,
-    SQLiteDatastore,
-)
 
 from ledger.domain.values.money import EXACT
 from ledger.errors import Damaged, StorageError
-from ledger.journal.store import Session
-from ledger.journal.unsent import Unsent
+from ledger.journal.sqlite.file import uri_of
+from ledger.journal.store import STREAM_TABLES, Session
 
 _KEYS_PER_QUERY = 500
 _ROWS_PER_STATEMENT = (128, 32, *range(8, 0, -1))
+# The state is text, which SQLite's JSON functions read. A table with row ids suits its long rows.
+STREAM = (
+    "(originator_id TEXT NOT NULL, originator_version INTEGER NOT NULL, topic TEXT NOT NULL, state TEXT NOT NULL,"
+    " PRIMARY KEY (originator_id, originator_version))"
+)
 INDEXES = (
+    f"CREATE TABLE snapshots {STREAM}",
     "CREATE TABLE tags (fund TEXT, tag TEXT, seq INTEGER, PRIMARY KEY (fund, tag, seq)) WITHOUT ROWID",
     "CREATE TABLE changes (fund TEXT, book TEXT, seq INTEGER, at INTEGER NOT NULL, amounts TEXT NOT NULL,"
     " PRIMARY KEY (fund, book, seq)) WITHOUT ROWID",
@@ -31,9 +29,10 @@ INDEXES = (
 )
 
 
-def append_only(table: str) -> tuple[str, ...]:
+def journal_table(table: str) -> tuple[str, ...]:
     refuse = "BEGIN SELECT RAISE(FAIL, 'the journal is append-only'); END"
     return (
+        f"CREATE TABLE {table} {STREAM}",
         f"CREATE TRIGGER {table}_refuse_update BEFORE UPDATE ON {table} {refuse}",
         f"CREATE TRIGGER {table}_refuse_delete BEFORE DELETE ON {table} {refuse}",
         # INSERT OR REPLACE would delete a row without firing the trigger above.
@@ -44,24 +43,6 @@ def append_only(table: str) -> tuple[str, ...]:
 
 def _lenient_text(data: bytes) -> str:
     return data.decode(errors="surrogateescape")
-
-
-class Recorder(SQLiteAggregateRecorder):
-    """Keeps the state as text, which SQLite's JSON functions read, in a table that suits long rows."""
-
-    def construct_create_table_statements(self) -> list[str]:
-        return [
-            f"CREATE TABLE {self.events_table_name} (originator_id TEXT NOT NULL,"
-            " originator_version INTEGER NOT NULL, topic TEXT NOT NULL, state TEXT NOT NULL,"
-            " PRIMARY KEY (originator_id, originator_version))"
-        ]
-
-    def insert_within(self, cursor: SQLiteCursor, events: Sequence[StoredEvent]) -> None:
-        self._insert_events(cursor, events)
-
-    def _insert_events(self, c: SQLiteCursor, stored_events: Sequence[StoredEvent], **_: Any) -> None:
-        rows = [(event.originator_id, event.originator_version, event.topic, event.state) for event in stored_events]
-        _insert(c, self.events_table_name, "?,?,?,CAST(? AS TEXT)", rows)
 
 
 def _marks(values: Sequence[object]) -> str:
@@ -80,11 +61,6 @@ def _runs(rows: Sequence[Sequence[Any]]) -> Iterator[tuple[int, list[Any]]]:
             start += count
 
 
-def _insert(cursor: SQLiteCursor, table: str, marks: str, rows: Sequence[Sequence[Any]]) -> None:
-    for count, values in _runs(rows):
-        cursor.sqlite_cursor.execute(_inserting(table, marks, count), values)
-
-
 @cache
 def _inserting(table: str, marks: str, count: int) -> str:
     # Any failure rolls the whole transaction back, so OR FAIL spares SQLite a journal for each statement.
@@ -96,15 +72,14 @@ def _repeated(query: str, count: int) -> str:
     return " UNION ALL ".join([f"SELECT * FROM ({query})"] * count) if count > 1 else query
 
 
-class SQLiteSession(Unsent):
+class SQLiteSession(Session):
     state = "CAST(state AS BLOB)"
 
-    def __init__(self, cursor: SQLiteCursor, recorders: dict[str, Recorder]) -> None:
+    def __init__(self, cursor: sqlite3.Cursor) -> None:
         super().__init__()
         self._cursor = cursor
-        self._execute = cursor.sqlite_cursor.execute
-        self._recorders = recorders
-        self.connection = cursor.sqlite_cursor.connection
+        self._execute = cursor.execute
+        self.connection = cursor.connection
         self._attached: list[str] = []
 
     def rows(self, statement: str, parameters: Sequence[Any] = ()) -> list[Any]:
@@ -133,11 +108,10 @@ class SQLiteSession(Unsent):
     def rows_each(self, statement: str, parameters: Sequence[Sequence[Any]]) -> list[Any]:
         return [row for count, values in _runs(parameters) for row in self.rows(_repeated(statement, count), values)]
 
-    def _write(self, table: str, rows: Sequence[Any]) -> None:
-        if table in self._recorders:
-            self._recorders[table].insert_within(self._cursor, rows)
-        else:
-            _insert(self._cursor, table, _marks(rows[0]), rows)
+    def _write(self, table: str, rows: Sequence[Sequence[Any]]) -> None:
+        marks = "?,?,?,CAST(? AS TEXT)" if table in STREAM_TABLES else _marks(rows[0])
+        for count, values in _runs(rows):
+            self._execute(_inserting(table, marks, count), values)
 
     def commit(self) -> None:
         self.send()
@@ -148,7 +122,7 @@ class SQLiteSession(Unsent):
         if len(self._attached) == self.connection.getlimit(sqlite3.SQLITE_LIMIT_ATTACHED):
             return None
         schema = f"other{len(self._attached)}"
-        self.rows(f"ATTACH ? AS {schema}", (f"{Path(file).as_uri()}?immutable=1",))
+        self.rows(f"ATTACH ? AS {schema}", (uri_of(file, "immutable=1"),))
         self._attached.append(schema)
         return schema
 
@@ -158,20 +132,17 @@ class SQLiteSession(Unsent):
         self.connection.rollback()
         for schema in self._attached:
             self.rows(f"DETACH {schema}")
-        self._cursor.sqlite_cursor.close()
+        self._cursor.close()
 
 
 @contextmanager
 def scratch(file: str = "") -> Iterator[Session]:
     """An empty database. With no name it lives in memory, spills to a file if it must, and leaves nothing."""
-    datastore = SQLiteDatastore("")
-    recorders = {table: Recorder(datastore, table) for table in ("events", "snapshots")}
     settings = ("PRAGMA journal_mode = OFF", "PRAGMA synchronous = OFF", "PRAGMA cache_size = -8000")
     try:
         with closing(sqlite3.connect(file, isolation_level=None)) as connection, localcontext(EXACT):
-            session = SQLiteSession(SQLiteCursor(connection.cursor()), recorders)
-            tables = (statement for recorder in recorders.values() for statement in recorder.create_table_statements)
-            for statement in (*settings, *INDEXES, *tables, "BEGIN"):
+            session = SQLiteSession(connection.cursor())
+            for statement in (*settings, *INDEXES, f"CREATE TABLE events {STREAM}", "BEGIN"):
                 session.rows(statement)
             yield session
             if file:

@@ -1,36 +1,37 @@
-"""The embedded store: one SQLite file, on the library's pool and recorders."""
+"""The embedded store: one SQLite file."""
 
 import errno
+import logging
 import os
 import sqlite3
 import time
-from collections.abc import Collection, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from decimal import localcontext
+from functools import partial
 from pathlib import Path
 from threading import RLock
+from typing import ClassVar
 
 from eventsourcing.persistence import ConnectionPoolClosedError, PersistenceError
-from eventsourcing.sqlite import (
-    SQLiteConnection,
-    SQLiteConnectionPool,
-    SQLiteDatastore,
-)
 
 from ledger.domain.values.money import EXACT
 from ledger.errors import Damaged, NotFound, StorageError
-from ledger.journal.sqlite.session import INDEXES, Recorder, SQLiteSession, append_only
-from ledger.journal.store import (
-    DERIVED_TABLES,
-    FORMAT_VERSION,
-    INDEX_VERSION,
-    JOURNAL_TABLES,
-    LOCK_WAIT_SECONDS,
-    Session,
-    Store,
-    set_setting,
-)
+from ledger.journal.sqlite.file import is_on_a_share, log_size, sealed_uri, uri_of
+from ledger.journal.sqlite.pool import Pool
+from ledger.journal.sqlite.session import INDEXES, SQLiteSession, journal_table
+from ledger.journal.store import DERIVED_TABLES, LOCK_WAIT_SECONDS, VERSIONS, Session, Store
 
+LOG_BYTES = 16 << 20
+# The release of format 1 checks the version only as it opens a file. If one is still running, these stop it: it
+# lacks the function, whose name it then shows, so it cannot append; nor can it put its own indexes back.
+_UPGRADED = "a newer release of custody-ledger has upgraded this file. Run that release."
+_FENCE = (
+    "CREATE TRIGGER events_refuse_format_1 BEFORE INSERT ON events WHEN NEW.topic IS NULL"
+    f' BEGIN SELECT "{_UPGRADED}"(); END',
+    "CREATE TRIGGER meta_refuse_format_1 BEFORE UPDATE ON meta WHEN NEW.value = '1'"
+    f" BEGIN SELECT RAISE(FAIL, '{_UPGRADED}'); END",
+)
 _CAUSES = {
     "SQLITE_BUSY": f"another process kept it locked for {LOCK_WAIT_SECONDS} seconds; try again",
     "SQLITE_CANTOPEN": "it cannot be opened; check the path and its permissions",
@@ -42,87 +43,78 @@ _CAUSES = {
 }
 
 
-class _Pool(SQLiteConnectionPool):
-    def __init__(self, uri: str, *, read_only: bool) -> None:
-        super().__init__(db_name=uri, pool_timeout=LOCK_WAIT_SECONDS, max_overflow=60)
-        self._read_only = read_only
-
-    def _create_connection(self) -> SQLiteConnection:
-        # The library's own connections cache one statement, and switch a read-only file to WAL.
-        connection = sqlite3.connect(
-            self.db_name,
-            uri=True,
-            check_same_thread=False,
-            isolation_level=None,
-            timeout=LOCK_WAIT_SECONDS,
-            cached_statements=256,
-        )
-        try:
-            connection.execute("PRAGMA synchronous = FULL")
-            connection.execute("PRAGMA fullfsync = ON")
-            # Only derived rows are ever deleted, and some builds would write zeros over them all.
-            connection.execute("PRAGMA secure_delete = OFF")
-            connection.execute("PRAGMA cache_size = -16000")
-            connection.execute("PRAGMA wal_autocheckpoint = 4000")
-            connection.execute(f"PRAGMA query_only = {int(self._read_only)}")
-        except (sqlite3.Error, UnicodeDecodeError):
-            connection.close()
-            raise
-        return SQLiteConnection(connection, max_age=None)
+def _connect(uri: str, read_only: bool) -> sqlite3.Connection:
+    connection = sqlite3.connect(
+        uri, uri=True, check_same_thread=False, isolation_level=None, timeout=LOCK_WAIT_SECONDS, cached_statements=256
+    )
+    try:
+        connection.create_function(_UPGRADED, 0, int)
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA fullfsync = ON")
+        # Only derived rows are ever deleted, and some builds would write zeros over them all.
+        connection.execute("PRAGMA secure_delete = OFF")
+        connection.execute("PRAGMA cache_size = -16000")
+        # See `_checkpoint`.
+        connection.execute("PRAGMA wal_autocheckpoint = 0")
+        connection.execute(f"PRAGMA journal_size_limit = {LOG_BYTES}")
+        connection.execute(f"PRAGMA query_only = {int(read_only)}")
+    except (sqlite3.Error, UnicodeDecodeError):
+        connection.close()
+        raise
+    return connection
 
 
 class SQLiteStore(Store):
+    schema = (
+        "CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+        *journal_table("events"),
+        *journal_table("grants"),
+    )
+    upgrades: ClassVar[dict[int, Sequence[str]]] = {1: _FENCE}
+
     def __init__(self, path: str | os.PathLike[str], *, create: bool, read_only: bool) -> None:
         self.name = os.fspath(path)
         self.read_only = read_only
-        self.path = Path(path).absolute()
+        # SQLite keeps its log beside the file itself, not beside a link to it.
+        self.path = Path(os.path.realpath(path))
         if not create and not self.path.exists():
             raise NotFound(f"there is no database at {self.name}")
         if self.path.is_dir() or not self.path.parent.is_dir():
             raise StorageError(f"{self.name} must be a file in a folder that exists")
-        uri = self._uri(create)
-        self._datastore = SQLiteDatastore(uri, originator_id_type="text")
-        self._datastore.pool = _Pool(uri, read_only=read_only)
-        self._recorders = {table: Recorder(self._datastore, table) for table in (*JOURNAL_TABLES, "snapshots")}
-        # Threads queue here, because a writer that waits in the pool holds up the readers behind it.
+        exists = self.path.exists()
+        writable = os.access(self.path.parent, os.W_OK) and (not exists or os.access(self.path, os.W_OK))
+        if not read_only and not writable:
+            raise StorageError(f"{self.name} or its folder is read-only, so nothing can be recorded")
+        # SQLite cannot make its shared-memory file here, or would leave a read-only one in a later writer's way.
+        self._sealed = read_only and not (writable and self.path.stat().st_mode & 0o222)
+        if is_on_a_share(self.path):
+            logging.getLogger("ledger").warning(
+                "custody: %s is on a network share, where SQLite can give wrong answers and lose events if two "
+                "machines open it. Move it to a local disk, and share it by `custody serve` or PostgreSQL.",
+                self.name,
+            )
+        uri = uri_of(self.path, "mode=rwc" if create else "mode=rw")
+        self._pool = Pool(partial(_connect, uri, read_only), LOCK_WAIT_SECONDS)
+        # Threads queue here, where they hold no connection and need not poll for SQLite's lock.
         self._turn = RLock()
         try:
-            self._prepare(create)
+            self.retrying(lambda: self._prepare(create))
         except BaseException:
             self.close()
             raise
 
-    def _uri(self, create: bool) -> str:
-        exists, folder_is_open = self.path.exists(), os.access(self.path.parent, os.W_OK)
-        if not self.read_only and not (folder_is_open and (not exists or os.access(self.path, os.W_OK))):
-            raise StorageError(f"{self.name} or its folder is read-only, so nothing can be recorded")
-        # SQLite cannot make its shared-memory file here, or would leave a read-only one in a later writer's way.
-        is_sealed = not folder_is_open or (exists and not self.path.stat().st_mode & 0o222)
-        # With no log there is no writer.
-        if self.read_only and is_sealed and not Path(f"{self.path}-wal").exists():
-            return f"{self.path.as_uri()}?immutable=1"
-        return f"{self.path.as_uri()}?mode={'rwc' if create else 'rw'}"
-
     def _prepare(self, create: bool) -> None:
-        with self.reading() as session:
+        with self._transaction("BEGIN") as session:
             if self.tables(session) or not create:
                 self.check_format(session)
                 return
         self._switch_to_wal()
-        with self.writing(()) as session:
-            if not self.tables(session):
-                session.rows("CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL)")
-                for table in JOURNAL_TABLES:
-                    for statement in (*self._recorders[table].create_table_statements, *append_only(table)):
-                        session.rows(statement)
-                self.recreate_indexes(session)
-                set_setting(session, "format_version", FORMAT_VERSION)
-                set_setting(session, "index_version", INDEX_VERSION)
-            self.check_format(session)
+        with self._transaction("BEGIN IMMEDIATE", commit=True) as session:
+            self.create_tables(session)
 
     def _switch_to_wal(self) -> None:
         # SQLite does not wait for the lock here, so processes that create one file at once take turns.
-        with self._transaction(None, commit=False) as session:
+        with self._transaction(None) as session:
             for attempts_left in range(20 * LOCK_WAIT_SECONDS, -1, -1):
                 try:
                     session.rows("PRAGMA journal_mode = WAL")
@@ -133,10 +125,20 @@ class SQLiteStore(Store):
                     time.sleep(0.05)
 
     @contextmanager
-    def _transaction(self, begin: str | None, *, commit: bool) -> Iterator[SQLiteSession]:
+    def _cursor(self) -> Iterator[sqlite3.Cursor]:
+        if self._sealed and not self._pool.closed:
+            # A connection that takes no lock would go on trusting the pages that it has cached.
+            with sealed_uri(self.path) as uri, closing(_connect(uri, True)) as connection:
+                yield connection.cursor()
+        else:
+            with self._pool.cursor() as cursor:
+                yield cursor
+
+    @contextmanager
+    def _transaction(self, begin: str | None, *, commit: bool = False) -> Iterator[SQLiteSession]:
         try:
-            with self._datastore.get_connection(commit=begin != "BEGIN") as connection, localcontext(EXACT):
-                session = SQLiteSession(connection.cursor(), self._recorders)
+            with self._cursor() as cursor, localcontext(EXACT):
+                session = SQLiteSession(cursor)
                 try:
                     if begin:
                         session.rows(begin)
@@ -153,14 +155,30 @@ class SQLiteStore(Store):
             kind = Damaged if code == "SQLITE_CORRUPT" else StorageError
             raise kind(f"{self.name}: {_CAUSES.get(code) or str(error) or 'it is closed'}") from error
 
-    def reading(self) -> AbstractContextManager[Session]:
-        return self._transaction("BEGIN", commit=False)
+    @contextmanager
+    def reading(self) -> Iterator[Session]:
+        with self._transaction("BEGIN") as session:
+            self.check_versions(session, session.rows(VERSIONS))
+            yield session
 
     @contextmanager
     def writing(self, funds: Collection[str] | None, *, commit: bool = True, patient: bool = True) -> Iterator[Session]:
-        # SQLite has one writer. Taking its lock first means that no decision is made on stale state.
-        with self._turn, self._transaction("BEGIN IMMEDIATE", commit=commit) as session:
-            yield session
+        with self._turn:
+            if log_size(self.path) > LOG_BYTES:
+                self._checkpoint()
+            # SQLite has one writer. Taking its lock first means that no decision is made on stale state.
+            with self._transaction("BEGIN IMMEDIATE", commit=commit) as session:
+                self.check_versions(session, session.rows(VERSIONS))
+                yield session
+
+    def _checkpoint(self) -> None:
+        """Move the log into the file, with writers shut out.
+
+        Before 3.51.3, a commit that restarts the log just as a checkpoint begins can be lost (the "WAL-reset bug").
+        SQLite's automatic checkpoint lets writers in. One that fails loses nothing, and is tried again.
+        """
+        with self._transaction("BEGIN IMMEDIATE"), suppress(StorageError), self._transaction(None) as other:
+            other.rows("PRAGMA wal_checkpoint(PASSIVE)")
 
     def tables(self, session: Session) -> set[str]:
         return {name for (name,) in session.rows("SELECT name FROM sqlite_master WHERE type = 'table'")}
@@ -168,7 +186,7 @@ class SQLiteStore(Store):
     def recreate_indexes(self, session: Session) -> None:
         for table in DERIVED_TABLES:
             session.rows(f"DROP TABLE IF EXISTS {table}")
-        for statement in (*INDEXES, *self._recorders["snapshots"].create_table_statements):
+        for statement in INDEXES:
             session.rows(statement)
 
     def check_pages(self, session: Session) -> None:
@@ -179,7 +197,7 @@ class SQLiteStore(Store):
             )
 
     def back_up(self, target: Path) -> None:
-        with self._transaction("BEGIN", commit=False) as session, closing(sqlite3.connect(target)) as copy:
+        with self._transaction("BEGIN") as session, closing(sqlite3.connect(target)) as copy:
             # Reading first fixes the state that is copied, so that writers do not make it start again.
             self.tables(session)
             try:
@@ -190,4 +208,4 @@ class SQLiteStore(Store):
                 raise
 
     def close(self) -> None:
-        self._datastore.close()
+        self._pool.close()

@@ -12,6 +12,7 @@ import pytest
 
 from ledger import Ledger, NotFound, StorageError
 from ledger.api import database_of
+from ledger.journal.store import FORMAT_VERSION
 from tests.books import Books, view
 
 
@@ -98,9 +99,11 @@ def test_lost_indexes_are_made_again(books, path, custody):
 
 def test_a_newer_format_is_refused_and_left_alone(path):
     Ledger.open(path).close()
-    sql(path, "UPDATE meta SET value = '2' WHERE name = 'format_version'")
+    sql(path, f"UPDATE meta SET value = '{FORMAT_VERSION + 1}' WHERE name = 'format_version'")
     before = path.read_bytes()
-    with pytest.raises(StorageError, match=r"format version 2, and this release reads up to 1\. Upgrade"):
+    with pytest.raises(
+        StorageError, match=rf"version {FORMAT_VERSION + 1}, and this release reads up to {FORMAT_VERSION}\. Upgrade"
+    ):
         Ledger.open(path)
     assert path.read_bytes() == before
 

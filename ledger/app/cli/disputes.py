@@ -9,7 +9,7 @@ from textwrap import fill
 from ledger.api import database_of
 from ledger.app.cli.action import Action, add_output, open_to_read, write_out
 from ledger.app.cli.one_off import terms_named
-from ledger.app.cli.output import print_json, print_table
+from ledger.app.cli.output import print_done, print_json, print_table
 from ledger.app.cli.views import add_point, point
 from ledger.errors import LedgerError
 from ledger.formats.jsonl import parse_json, read_lines
@@ -76,7 +76,8 @@ def _evidence(options: Namespace) -> int:
         archive = evidence_archive(ledger, options.fund, options.id, **given, **point(options))
     options.output = options.output or re.sub(r"[^\w-]", "_", f"{options.fund}-{options.id}") + ".zip"
     write_out(options, archive, binary=True)
-    print(f"Wrote {options.output}. The other side checks it with: custody verify {options.output} --trust YOUR.pub")
+    said = f"Wrote {options.output}. The other side checks it with: custody verify {options.output} --trust YOUR.pub"
+    print_done({"file": options.output, "signed": bool(options.key)}, said, options.json)
     if not options.key:
         print(
             "custody: it is unsigned, so it will not verify. Make a key with `custody keygen`, and give --key.",

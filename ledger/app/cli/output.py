@@ -36,6 +36,13 @@ def print_rows(rows: Sequence[Mapping[str, Any]], columns: Sequence[str], as_jso
         print("Nothing to show.")
 
 
+def print_done(answer: object, words: str, as_json: bool) -> None:
+    if as_json:
+        print_json([answer])
+    else:
+        print(words)
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

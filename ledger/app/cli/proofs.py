@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 from ledger.app.cli.action import Action, add_output, open_to_read, write_out
-from ledger.app.cli.output import complain, plural, print_json, progress
+from ledger.app.cli.output import complain, plural, print_done, print_json, progress
 from ledger.errors import Damaged, LedgerError
 from ledger.formats.out.table import printable
 from ledger.journal.verify import Verdict
@@ -78,7 +78,8 @@ def _keygen_arguments(parser: ArgumentParser) -> None:
 
 def _keygen(options: Namespace) -> int:
     private, public = make_key(options.name)
-    print(f"Wrote {private}, which only you can read, and {public}. Hand over {public} by a channel that they trust.")
+    said = f"Wrote {private}, which only you can read, and {public}. Hand over {public} by a channel that they trust."
+    print_done({"private_key": str(private), "public_key": str(public)}, said, options.json)
     return 0
 
 
@@ -111,7 +112,7 @@ def _countersign(options: Namespace) -> int:
         return report_verdicts(options, [verdict])
     options.output = options.output or options.checkpoint
     write_out(options, checkpoint.signed(key).to_bytes())
-    print(f"Countersigned {options.output}.")
+    print_done({"file": options.output}, f"Countersigned {options.output}.", options.json)
     return 0
 
 

@@ -1,9 +1,11 @@
 """One thing that needs a person."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
+
+from ledger.domain.kernel.messages import Objection
 
 
 class Task(NamedTuple):
@@ -20,3 +22,4 @@ class Task(NamedTuple):
     flags: tuple[str, ...] = ()
     # What the action needs besides the subject.
     fields: Mapping[str, str] = {}
+    objections: Sequence[Objection] = ()

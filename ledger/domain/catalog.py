@@ -5,6 +5,7 @@ and no answer depends on what was loaded before.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeVar
@@ -15,8 +16,9 @@ from ledger.domain.kernel.messages import Command, Event, Objection
 # The modules that define commands, events or kinds of subject.
 SUBJECTS = {
     "kernel": "messages",
-    "standing": "account charter calendar authorization lists",
-    "settlement": "instruction trade repo deposit advance clearing netting receipt expectation matching entry reversal",
+    "standing": "account charter calendar authorization lists payees",
+    "settlement": "instruction trade repo deposit advance clearing netting receipt"
+    " ties matching entry reversal waiting review",
     "books": "nav prices facts income distribution fee_orders classes",
     "supervision": "peers breach",
     "reconciliation": "breaks statements trade_records valuation_table closing",
@@ -73,17 +75,42 @@ class _Catalog:
     @cached_property
     def objections(self) -> Sequence[Callable[..., Iterable[Objection]]]:
         """What can stand against an order. Each is a function of the order and a `Standpoint`."""
-        from ledger.domain.books import payments
+        from ledger.domain.books import fee_orders, market, payments
+        from ledger.domain.settlement import authority, clearing, objections, twins
         from ledger.domain.supervision import before_trade
 
-        return payments.fee_mismatch, before_trade.limit_breached
+        return (
+            authority.authority_lapsed,
+            authority.revocation_unconfirmed,
+            twins.possible_duplicate,
+            clearing.twin_notice,
+            objections.over_net_payable,
+            payments.over_plan,
+            payments.fee_mismatch,
+            payments.disputed_basis,
+            objections.payee_not_designated,
+            fee_orders.payee_changed,
+            objections.unlisted_bank,
+            market.off_market,
+            objections.repays_less,
+            objections.confirmation_differs,
+            objections.cancel_pending,
+            before_trade.limit_breached,
+        )
+
+    @cached_property
+    def worth(self) -> Callable[..., Decimal | None]:
+        """The latest value of securities, which a signer's limit is held against."""
+        from ledger.domain.books.market import worth
+
+        return worth
 
     @cached_property
     def claims(self) -> Sequence[Callable[..., Iterable[Any]]]:
         """Each derives, from a fund's facts, the claims that are open."""
-        from ledger.domain.settlement import expectation
+        from ledger.domain.settlement import claim, expectation
 
-        return (expectation.expected,)
+        return expectation.expected, claim.owed_under_orders
 
 
 CATALOG = _Catalog()

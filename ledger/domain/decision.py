@@ -76,6 +76,8 @@ class Desk:
             terms = self._charter.in_force(at).terms
         almanac = Almanac(self._calendars, self._setting.published_year)
         case = Case(self._fund, command, self._setting, terms, almanac, zone, at, self._recorded_at)
+        # Today's terms too, or backdating would get round it.
+        case.four_eyes |= bool(opening) and self._charter.in_force(self._recorded_at).terms.four_eyes
         try:
             if command.at and at > self._latest:
                 raise Refusal("in_the_future")
@@ -86,8 +88,7 @@ class Desk:
                 for calendar, year in product(wanted[:2], (at.year, at.year + 1)):
                     almanac.year(calendar, year)
             event = command.decide(case)
-            # Today's terms too, or backdating would get round it.
-            if command.second_person and (terms.four_eyes or self._charter.in_force(self._recorded_at).terms.four_eyes):
+            if command.second_person and case.four_eyes:
                 case.by_another_person()
             return event
         except Refusal as refusal:

@@ -32,7 +32,7 @@ def account_numbered(fund: Fund, written: str, currency: str | None) -> Account 
     found = [
         account
         for account in accounts.values()
-        if (number := account.opening.command.number) and is_same_account(written, number, account.currency)
+        if (number := account.number) and is_same_account(written, number, account.currency)
     ]
     fitting = [account for account in found if account.currency == currency] or found
     return fitting[0] if len(fitting) == 1 else None
@@ -41,12 +41,13 @@ def account_numbered(fund: Fund, written: str, currency: str | None) -> Account 
 def payee_account(fund: Fund, written: str, currency: str | None) -> Account | None:
     """The fund's own account, if a payee's number is just its number. A near match may be a stranger's."""
     found = account_numbered(fund, written, currency) if written else None
-    number = found.opening.command.number if found else None
+    number = found.number if found else None
     return found if number and "".join(number.split()) == "".join(written.split()) else None
 
 
 def only_account(fund: Fund, currency: str | None) -> Account | None:
     """For a file that names none: the one account in this currency, else its one custody account."""
-    found = [account for account in fund.register(Accounts).by_name.values() if currency in (None, account.currency)]
+    accounts = fund.register(Accounts).by_name.values()
+    found = [account for account in accounts if currency in (None, account.currency) and not account.closing]
     fitting = found if len(found) == 1 else [account for account in found if account.kind == "custody"]
     return fitting[0] if len(fitting) == 1 else None

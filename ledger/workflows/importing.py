@@ -12,6 +12,7 @@ from ledger.domain.kernel.messages import Command, Event
 from ledger.domain.reconciliation.breaks import Reconciled, Statement
 from ledger.domain.settlement.trade import Trade
 from ledger.domain.standing.authorization import Notice
+from ledger.domain.standing.charter import Charter
 from ledger.domain.values.fields import shown
 from ledger.domain.values.times import end_of
 from ledger.errors import malformed
@@ -63,7 +64,7 @@ def import_document(
 
 def _require_own(fund: Reading, document: Document) -> None:
     """One fund must not pay on a sheet that was meant for another."""
-    own = (fund.id, fund.opening.command.name, document.hints.values.get("fund", fund.id))
+    own = (fund.id, fund.register(Charter).name, document.hints.values.get("fund", fund.id))
     # A spreadsheet may have dropped a code's leading zeros.
     names = {narrow(str(name)).casefold().lstrip("0") for name in own}
     for name, place in document.content.funds.items():

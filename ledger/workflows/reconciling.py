@@ -38,7 +38,7 @@ def statement_drafts(fund: Fund, document: Document, number: str | None) -> Iter
 
 def _own_statements(document: Document, account: Account, number: str | None) -> list[BankStatement]:
     statements = document.content.statements
-    number = number or account.opening.command.number
+    number = number or account.number
     own = [s for s in statements if not number or is_same_account(s.account, number, account.currency)]
     if not own and number and not any(s.account for s in statements):
         own = statements

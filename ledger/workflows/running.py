@@ -1,17 +1,20 @@
 """The settlement run: everything that is due, in deadline order, through ordinary commands."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import count
 
 from ledger.domain.catalog import COMMANDS
-from ledger.domain.kernel.messages import Command, CommandRefused, Event
+from ledger.domain.kernel.messages import Command, CommandRefused, Event, Objection
 from ledger.domain.kernel.postings import OUTSIDE
 from ledger.domain.settlement.agenda import Step, agenda
+from ledger.domain.settlement.gate import objections
+from ledger.domain.settlement.review import Review
 from ledger.domain.standing.account import account_named
+from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.times import end_of
 from ledger.errors import malformed
 from ledger.journal.database import Database
@@ -36,6 +39,8 @@ class RunStep:
     flags: tuple[str, ...]
     id: str | None
     seq: int | None
+    # What each objection rests on, in words.
+    details: tuple[str, ...] = ()
 
 
 def run(database: Database, fund: str, at: str | date | None, by: str | None, dry_run: bool) -> list[RunStep]:
@@ -60,7 +65,10 @@ class _Run:
             self._setting, at = (self._setting._replace(now=at), at) if dry_run else (self._setting, None)
         self._at = at or reading.now
         self._almanac, self._calendars = reading.almanac(), reading.terms_at(self._at).calendars
+        self._point = Standpoint(self._fund, self._almanac, self._zone, self._at)
         self._clearing: list[Step] = []
+        self._unsafe: dict[tuple[str, str], Decimal] = {}
+        self._objections: dict[str, tuple[int, list[Objection]]] = {}
         self._common = {"fund": self._fund.id, "at": at, "by": by}
 
     def steps(self) -> Iterator[RunStep]:
@@ -81,7 +89,11 @@ class _Run:
 
     def _due(self) -> list[Step]:
         today = self._at.date()
-        steps = [step for step in agenda(self._fund, self._zone, today) if step.item.last.at <= self._at]
+        steps = [
+            step
+            for step in agenda(self._fund, self._zone, today)
+            if max(event.at for event in (step.item.last, *step.item.ties)) <= self._at
+        ]
         # The depository takes its money whatever happens, so that is set aside from the day of its deadline.
         self._clearing = [
             step
@@ -89,8 +101,30 @@ class _Run:
             if step.next.action == "clearing.settle"
             and step.amount < 0
             and min(step.day, step.deadline.date()) <= today
+            if not self._against(step)
         ]
+        self._unsafe = self._in_doubt()
         return [step for step in steps if step.next.automatic and step.day <= today]
+
+    def _against(self, step: Step) -> list[Objection]:
+        seq, found = self._objections.get(step.item.id, (0, []))
+        if seq != self._fund.history.seq:
+            found = objections(step.item, self._point)
+            self._objections[step.item.id] = self._fund.history.seq, found
+        return found
+
+    def _in_doubt(self) -> dict[tuple[str, str], Decimal]:
+        """By book and key, what was brought in by entries that a person has yet to look at."""
+        # Today's terms too, or a backdated run would get round them.
+        strict = any(self._point.terms_at(at).review_before_use for at in (self._at, self._setting.now))
+        found: defaultdict[tuple[str, str], Decimal] = defaultdict(Decimal)
+        for review in self._fund.open(Review):
+            brought = [
+                posting for posting in review.first.postings if posting.amount > 0 and posting.account != OUTSIDE
+            ]
+            for posting in brought if brought and review.is_unsafe(self._fund, until_reviewed=strict) else ():
+                found[posting.book, posting.key] += posting.amount
+        return found
 
     def _settle(self, due: list[Step]) -> Iterator[RunStep]:
         queue = deque(due)
@@ -112,14 +146,20 @@ class _Run:
         closure = self._almanac.correction(self._calendar(step), self._at.date())
         if closure and not closure.ruling()[1]:
             return "market_closed"
+        if found := self._against(step):
+            return found[0].code
         trial = self._journal.trial(self._command(step), self._setting)
-        if "fee_mismatch" in trial.flags:
-            return "fee_mismatch"
         aside = sum(-c.amount for c in self._clearing if c.account == step.account and c.item.status == "pending")
         if aside and step.amount < 0 and step.next.action != "clearing.settle" and _settles(trial):
             spare = self._fund.lowest("cash", step.account, self._at) - aside
             if spare + step.amount < account_named(self._fund, step.account).minimum_at(self._at):
                 return "awaiting_funding"
+        for posting in trial.postings if step.next.action != "clearing.settle" else ():
+            book, key = posting.book, posting.key
+            if posting.amount < 0 and (unsafe := self._unsafe.get((book, key))) and posting.account != OUTSIDE:
+                floor = account_named(self._fund, key).minimum_at(self._at) + aside if book == "cash" else 0
+                if self._fund.lowest(book, key, self._at) - unsafe + posting.amount < floor:
+                    return "awaiting_review"
         return trial
 
     def _calendar(self, step: Step) -> str:
@@ -127,6 +167,9 @@ class _Run:
         return account_named(self._fund, step.account).calendar(usual) if step.account else usual
 
     def _left(self, step: Step) -> RunStep:
+        if found := self._against(step):
+            left = self._report(step, step.item.status, tuple(sorted({each.code for each in found})))
+            return replace(left, details=tuple(each.text for each in found if each.text))
         trial = self._trial(step)
         if isinstance(trial, str) or _settles(trial):
             return self._report(step, step.item.status, (trial if isinstance(trial, str) else "awaiting_funding",))
@@ -160,7 +203,7 @@ class _Run:
         name: str | None = None,
         seq: int | None = None,
     ) -> RunStep:
-        flags += step.warnings()
+        flags += tuple(flag for flag in step.warnings() if flag not in (*flags, *reasons))
         amount = account_named(self._fund, step.account).money(step.amount) if step.account else step.amount
         return RunStep(
             self._fund.id,

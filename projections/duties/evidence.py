@@ -3,6 +3,7 @@
 import os
 from typing import Unpack
 
+from ledger.domain.standing.charter import Charter
 from ledger.errors import LedgerError
 from ledger.formats.language import Language
 from ledger.formats.out.pages import render
@@ -48,7 +49,7 @@ def evidence_archive(
             story=story.told(),
             plot=story.plot(),
             checkpoint=own,
-            fund_name=reading.opening.command.name,
+            fund_name=reading.register(Charter).name,
             zone=reading.zone,
             now=reading.now,
             seq=reading.history.seq,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypedDict, Unpack
 
 from ledger.domain.duties.dispute import Dispute, DisputeOpened
 from ledger.domain.kernel.items import Item
-from ledger.domain.kernel.messages import Event
+from ledger.domain.kernel.messages import CommandRefused, Event
 from ledger.domain.kernel.movements import balances
 from ledger.domain.kernel.postings import cash_moved
 from ledger.domain.reconciliation.breaks import Reconciliation
@@ -191,7 +191,7 @@ class Story:
 
     def _moments(self) -> Iterator[tuple[str, datetime, str]]:
         if self.order and self.order.send_by:
-            yield "Send by", self.order.send_by, timing_term(self.reading, self.order)
+            yield "Send by", self.order.send_by, timing_term(self.reading, self.order) or "its due time"
         if self.deadline:
             yield "Deadline", self.deadline, self.deadline_term
 
@@ -223,7 +223,7 @@ class Story:
         if self.account and (moved := cash_moved(event.postings, self.account.name)):
             parts.append(say("It moved {}.").format(cell(moved)))
         parts += [f"{code}: {say.code_meaning(code)}{say('.')}" for code in (*event.reasons, *event.flags)]
-        parts += [f"({note})" for note in getattr(event, "notes", ())]
+        parts += [f"({note})" for note in event.details() if not isinstance(event, CommandRefused)]
         if words := event.narrative():
             parts.append(f"“{words}”")
         if undone := event.undoes():

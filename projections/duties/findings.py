@@ -8,16 +8,17 @@ from typing import NamedTuple
 from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Event
 from ledger.domain.kernel.movements import balances
+from ledger.domain.settlement.authority import authority_lapsed, pending_against
 from ledger.domain.settlement.clearing import Clearing
 from ledger.domain.settlement.instruction import PAYABLE, Instruction
 from ledger.domain.settlement.netting import NettingDay
-from ledger.domain.settlement.order import OrderReceived
+from ledger.domain.settlement.order import Order, OrderReceived
 from ledger.domain.settlement.trade import Trade
 from ledger.domain.standing.account import Account, account_named
-from ledger.domain.standing.authorization import Notice, Signed, in_force
+from ledger.domain.standing.authorization import Notice, original_missing
 from ledger.domain.values.money import ZERO
 from ledger.domain.values.times import DAY, end_of, ticks
-from projections.view import Reading
+from projections.view import Reading, standpoint
 
 WORDS = {
     "sent_late": "It was sent after {}, the last moment that the terms allow.",
@@ -25,6 +26,7 @@ WORDS = {
     "executed_late": "It came in time and the money was there, but it was unpaid at its deadline, {}.",
     "revocation_unconfirmed": "Notice {} would have rejected it, and had been received but not yet confirmed.",
     "authority_lapsed": "It was accepted, but by all that is now known it had no authority at {}.",
+    "original_missing": "The paper original of notice {} was due, and had not come.",
     "unlisted_counterparty": "The counterparty, {}, was not on the list.",
     "unmatched_in_time": "It was still not matched at its deadline, {}.",
     "short_of_securities": "The fund lacked the securities at {}.",
@@ -48,7 +50,7 @@ class Finding(NamedTuple):
 
 
 def findings_of(reading: Reading, item: Item) -> list[Finding]:
-    found = list(_of_order(reading, item.first)) if isinstance(item.first, OrderReceived) else []
+    found = list(_of_order(reading, item)) if isinstance(item, Order) else []
     match item:
         case Instruction() if item.first.status != "rejected":
             found += _of_payment(reading, item, item.deadline(reading.zone))
@@ -61,45 +63,36 @@ def findings_of(reading: Reading, item: Item) -> list[Finding]:
     return sorted({finding.code: finding for finding in reversed(found)}.values(), key=lambda finding: finding.code)
 
 
-def timing_term(reading: Reading, order: OrderReceived) -> str:
+def timing_term(reading: Reading, order: OrderReceived) -> str | None:
     """The term that set the last moment for sending an order."""
     terms = reading.terms_at(order.at)
     if getattr(order.command, "market", None) == "exchange_gross" and terms.exchange.gross_cut_off:
         return "exchange.gross_cut_off"
     is_cut_off = order.send_by and order.send_by.time() == terms.instructions.cut_off
-    return "instructions.cut_off" if is_cut_off else "instructions.lead"
+    return "instructions.cut_off" if is_cut_off else "instructions.lead" if terms.instructions.lead else None
 
 
-def _of_order(reading: Reading, order: OrderReceived) -> Iterator[Finding]:
-    if order.status == "rejected":
+def _of_order(reading: Reading, order: Order) -> Iterator[Finding]:
+    first, point = order.first, standpoint(reading)
+    if first.status == "rejected":
         return
-    if "late" in order.flags:
-        yield Finding("sent_late", "manager", timing_term(reading, order), order.send_by, [order.seq])
-    if "unlisted_counterparty" in order.flags:
-        name = getattr(order.command, "counterparty", None)
-        yield Finding("unlisted_counterparty", "manager", "interbank.unlisted_counterparty", name, [order.seq])
-    command, at, notices = order.command, order.at, list(reading.every(Notice))
-    if not isinstance(command, Signed):
-        # A fee on agreed figures has no signers.
-        return
-    kind = order.order.stake().kind
-
-    def rejects(notice: Notice) -> bool:
-        return bool(notice.objections(command, kind, getattr(command, "amount", None), order.currency))
-
-    current = in_force(notices, at)
-    if current is None or rejects(current):
-        behind = [n for n in notices if n is current or n.id == order.authorization]
-        yield Finding("authority_lapsed", "custodian", None, at, [order.seq, *(s.seq for n in behind for s in n.steps)])
-    for notice in notices:
-        steps = [step for step in notice.steps if step.at <= at]
-        pending = steps and steps[-1].status == "issued" and (notice.first.effective_from or at) <= at
-        if pending and not (notice.ends and notice.ends <= at) and rejects(notice):
-            party = reading.terms_at(at).authorization.unconfirmed_change_borne_by
-            events = [order.seq, *(step.seq for step in notice.steps)]
-            yield Finding(
-                "revocation_unconfirmed", party, "authorization.unconfirmed_change_borne_by", notice.id, events
-            )
+    if "late" in first.flags:
+        yield Finding("sent_late", "manager", timing_term(reading, first), first.send_by, [first.seq])
+    if "unlisted_counterparty" in first.flags:
+        name = order.order.stake().party
+        yield Finding("unlisted_counterparty", "manager", "interbank.unlisted_counterparty", name, [first.seq])
+    notice = reading.item(Notice, first.authorization or "")
+    # Until the original is recorded, the journal does not show whether it was late or was just not keyed.
+    if notice and notice.original and original_missing(reading.every(Notice), notice, first.at):
+        events = [first.seq, notice.original.seq]
+        yield Finding("original_missing", "manager", "authorization.first_original", notice.id, events)
+    for lapse in authority_lapsed(order, point):
+        behind = [event.seq for name in lapse.rests_on for event in reading.tagged(name)]
+        yield Finding("authority_lapsed", "custodian", None, first.at, [first.seq, *behind])
+    for pending, signed in pending_against(order, point):
+        party = reading.terms_at(signed.at).authorization.unconfirmed_change_borne_by
+        term = "authorization.unconfirmed_change_borne_by"
+        yield Finding("revocation_unconfirmed", party, term, pending.id, [first.seq, *(s.seq for s in pending.steps)])
 
 
 def _steps_by(reading: Reading, item: Item, deadline: datetime) -> list[Event]:
@@ -148,7 +141,7 @@ def _of_trade(reading: Reading, trade: Trade) -> Iterator[Finding]:
     since = min(trade.first.send_by or deadline, deadline)
     if then.status in ("unmatched", "mismatched"):
         yield Finding("unmatched_in_time", "manager", None, deadline, own)
-    elif (then.status == "failing" and not then.last.reasons) or not (then.moves_at_once or then.owes_next_leg):
+    elif then.is_failed_by_other_side or not (then.moves_at_once or then.owes_next_leg):
         yield Finding("counterparty_failed", "counterparty", None, deadline, own)
     elif order.side == "sell" and reading.totals("securities", deadline).get(order.security, ZERO) < quantity:
         yield Finding("short_of_securities", "manager", None, deadline, own)
@@ -196,5 +189,5 @@ def _of_netting(reading: Reading, day: NettingDay) -> Iterator[Finding]:
     if sum(instruction.order.amount or ZERO for instruction in waiting) < -left:
         yield Finding("payable_not_instructed", "manager", "registrar.payable_by", deadline, own)
     for instruction in waiting:
-        yield from (found for found in _of_order(reading, instruction.first) if found.code == "sent_late")
+        yield from (found for found in _of_order(reading, instruction) if found.code == "sent_late")
         yield from _of_payment(reading, instruction, deadline)

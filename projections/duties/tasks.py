@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from ledger.domain.books.payments import fee_mismatch
 from ledger.domain.duties.dispute import Dispute
 from ledger.domain.kernel.fund import flag_tag
+from ledger.domain.kernel.postings import OUTSIDE
 from ledger.domain.settlement.agenda import agenda, flows
 from ledger.domain.settlement.claim import claims
 from ledger.domain.settlement.clearing import Clearing
+from ledger.domain.settlement.gate import objections
+from ledger.domain.settlement.review import in_review
 from ledger.domain.standing.account import Accounts, account_named
 from ledger.domain.standing.authorization import Notice
-from ledger.domain.standing.lists import ApprovedList
+from ledger.domain.standing.lists import ApprovedList, list_in_force
 from ledger.domain.values.money import ZERO, trimmed
 from ledger.domain.values.times import DAY, end_of
 from projections.reconciliation.tasks import breaks
@@ -25,29 +27,35 @@ def settlements(reading: Reading, through: date) -> Iterator[Task]:
         item, (action, what, _, fields) = step.item, step.next
         # A trade that is free of payment may have no account.
         account = account_named(reading, step.account) if step.account else None
-        status, pressing = item.status, step.day <= through or action in ("trade.match", "instruction.release")
-        if account and isinstance(item, Clearing) and status == "pending" and step.amount < 0:
+        found, status = objections(item, point), item.status
+        pressing = step.day <= through or action == "trade.match" or status == "suspended" or bool(found)
+        if any(each.code == "fee_mismatch" for each in found):
+            action, what = "instruction.reject", "The fee has changed since: have it instructed anew"
+        elif found and status != "suspended":
+            action, what = "order.waive", "Look into the objections: waive them, or stop it"
+            fields = {"objections": "\n".join(sorted({each.code for each in found}))}
+        elif account and isinstance(item, Clearing) and status == "pending" and step.amount < 0:
             # Notices take the account's cash in the order of their deadlines.
             balances[account.name] = balances.get(account.name, ZERO) + step.amount
             lacking = min(-step.amount, account.minimum_at(reading.now) - balances[account.name])
             if lacking > 0:
                 status, what, pressing = "unfunded", f"Get {account.money(lacking):,f} into {account.name}", True
-        elif any(fee_mismatch(item, point)):
-            action, what = "instruction.reject", "The fee has changed since: have it instructed anew"
         elif status == "failing" and (told := item.last.narrative()):
             what = f"Chase the other side: {told}"
         if pressing:
             amount, currency = (account.money(step.amount), account.currency) if account else (None, None)
             task = Task(step.deadline, item.kind, item.id, status, what, action, amount, currency)
-            yield task._replace(reasons=item.last.reasons, flags=step.warnings(), fields=fields)
+            yield task._replace(reasons=item.last.reasons, flags=step.warnings(), fields=fields, objections=found)
 
 
 def awaited(reading: Reading, through: date) -> Iterator[Task]:
     # What an open instruction will pay is listed as that instruction.
-    uninstructed = {flow.subject: flow.amount for flow in flows(reading)}
+    uninstructed = {flow.subject: flow.amount for flow in flows(standpoint(reading)) if not flow.is_doubtful}
     for claim in claims(reading):
         amount, account = uninstructed.get(claim.name, ZERO), account_named(reading, claim.account)
-        if amount * claim.left > 0 and claim.day <= through:
+        # The forecast does not count on an overpayment coming back, but somebody must see to it.
+        amount = claim.left if claim.expected <= 0 < claim.left else amount
+        if amount * claim.left > 0 and claim.day <= through and not claim.is_of_order:
             action, what = "cash.credit", "See that the money comes"
             if amount < 0:
                 action, what = "instruction.submit", "Get the manager's instruction, or match a payment already made"
@@ -57,6 +65,43 @@ def awaited(reading: Reading, through: date) -> Iterator[Task]:
             yield Task(
                 deadline, claim.source.kind, claim.name, status, what, action, account.money(amount), account.currency
             )
+
+
+def reviews(reading: Reading, through: date) -> Iterator[Task]:
+    for entry, doubts in in_review(reading):
+        codes, name = tuple(doubt.code for doubt in doubts), entry.command.id
+        action, what = "entry.review", f"Review this {entry.command.type}, which {entry.by} entered"
+        if "possible_duplicate" in codes:
+            what = "See whether it is a duplicate: undo it, or record that it is right"
+        elif "ambiguous_match" in codes:
+            action, what = "entry.match", "Say what this credit is for"
+        cash = next(
+            (posting for posting in entry.postings if posting.book == "cash" and posting.account != OUTSIDE), None
+        )
+        amount, currency = (cash.amount, cash.asset) if cash else (None, None)
+        deadline = end_of(entry.at.date(), reading.zone)
+        yield Task(
+            deadline,
+            "review",
+            name,
+            "unreviewed",
+            what,
+            action,
+            amount,
+            currency,
+            flags=codes,
+            objections=[d for d in doubts if d.text],
+        )
+
+
+def missing_lists(reading: Reading, through: date) -> Iterator[Task]:
+    terms = reading.terms_at(reading.now)
+    for of, is_asked, what in (
+        ("counterparties", terms.interbank.unlisted_counterparty, "Get the manager's list of counterparties"),
+        ("banks", terms.deposits.bank_list, "Get the list of deposit banks"),
+    ):
+        if is_asked and reading.is_open and not list_in_force(reading, of, reading.now):
+            yield Task(None, "list", f"lists/{of}", "missing", what, f"{of}.set", flags=("no_list",))
 
 
 def shortfalls(reading: Reading, through: date) -> Iterator[Task]:
@@ -90,7 +135,7 @@ def shortfalls(reading: Reading, through: date) -> Iterator[Task]:
 def reserve_minimums(reading: Reading, through: date) -> Iterator[Task]:
     terms, month = reading.terms_at(reading.now), reading.now.date().replace(day=1)
     for account in reading.register(Accounts).by_name.values():
-        if account.kind == "reserve" and terms.exchange.reserve_reset_day:
+        if account.kind == "reserve" and not account.closing and terms.exchange.reserve_reset_day:
             times = [account.opening.at, *(event.at for event in account.minimums if reading.sees(event))]
             if max(times).date() < month:
                 day = reading.almanac().add_days(terms.calendars.trading, month - DAY, terms.exchange.reserve_reset_day)
@@ -131,4 +176,4 @@ def disputes(reading: Reading, through: date) -> Iterator[Task]:
         yield Task(None, "dispute", dispute.id, "open", f"Answer it: {claim.claim}", "dispute.close", claim.amount)
 
 
-SOURCES = [settlements, awaited, shortfalls, reserve_minimums, notices, breaks, disputes]
+SOURCES = [settlements, awaited, reviews, missing_lists, shortfalls, reserve_minimums, notices, breaks, disputes]

@@ -9,10 +9,11 @@ from ledger.domain.duties.chase import PartyChased
 from ledger.journal.reading import readings
 from projections.duties import oversight_tasks, tasks
 from projections.selection import banking_day_ahead, check_days_ahead
+from projections.settlement.objected import columns
 from projections.view import Ledger, Point, Reading
 
 EXAMPLE = "--as-of 2026-03-02T14:55"
-COLUMNS = "deadline overdue fund kind id status amount currency what chased_at reasons flags"
+COLUMNS = "deadline overdue fund kind id status amount currency what chased_at reasons flags objections grounds"
 
 
 class Row(TypedDict):
@@ -30,6 +31,9 @@ class Row(TypedDict):
     reasons: list[str]
     flags: list[str]
     chased_at: datetime | None
+    objections: list[str]
+    grounds: list[str]
+    rests_on: list[str]
 
 
 def todays_work(
@@ -70,6 +74,7 @@ def _rows(reading: Reading, days: int) -> list[Row]:
             reasons=list(task.reasons),
             flags=list(task.flags),
             chased_at=max((e.at for e in chases.get(PartyChased.tag_of(task.id), ()) if reading.sees(e)), default=None),
+            **columns(task.objections),
         )
         for task in found
     ]

@@ -31,7 +31,7 @@ def restated_entries(ledger: Ledger, fund: str, **point: Unpack[Point]) -> list[
     with read(ledger, fund, point) as reading:
         return [
             Row(
-                date=event.at.date(),
+                date=event.restates or event.at.date(),
                 seq=event.seq,
                 id=event.command.id,
                 type=event.command.type,

@@ -1,5 +1,6 @@
 """Cash positions."""
 
+from datetime import datetime
 from decimal import Decimal
 from typing import TypedDict, Unpack
 
@@ -22,6 +23,7 @@ class Row(TypedDict):
     minimum: Decimal
     kind: str
     number: str | None
+    closed_at: datetime | None
 
 
 def cash_positions(ledger: Ledger, fund: str, **point: Unpack[Point]) -> list[Row]:
@@ -45,7 +47,8 @@ def cash_positions(ledger: Ledger, fund: str, **point: Unpack[Point]) -> list[Ro
                         projected=balance + due_in + due_out,
                         minimum=account.money(account.minimum_at(reading.now)),
                         kind=account.kind,
-                        number=account.opening.command.number,
+                        number=account.number,
+                        closed_at=account.closing.at if account.closing and reading.sees(account.closing) else None,
                     )
                 )
         return rows

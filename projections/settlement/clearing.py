@@ -6,10 +6,11 @@ from typing import TypedDict, Unpack
 
 from ledger.domain.settlement.clearing import Clearing
 from projections.selection import OneId, OnlyOpen, chosen
+from projections.settlement.objected import objected
 from projections.view import Ledger, Point, read
 
 EXAMPLE = "F1 --open"
-COLUMNS = "id status trade_date account net settle_date funding_deadline deferred usable_date flags"
+COLUMNS = "id status trade_date account net settle_date funding_deadline deferred usable_date flags objections grounds"
 
 
 class Row(TypedDict):
@@ -25,6 +26,9 @@ class Row(TypedDict):
     usable_date: date | None
     lines: int
     seq: int
+    objections: list[str]
+    grounds: list[str]
+    rests_on: list[str]
 
 
 def clearing_notices(
@@ -46,6 +50,7 @@ def clearing_notices(
                 usable_date=notice.first.usable_date,
                 lines=len(notice.first.command.lines),
                 seq=notice.first.seq,
+                **objected(reading, notice),
             )
             for notice in chosen(reading, Clearing, id, open)
         ]

@@ -7,11 +7,13 @@ from typing import TypedDict, Unpack
 from ledger.domain.settlement.deposit import Deposit
 from ledger.domain.values.money import ZERO, as_written
 from projections.selection import OneId, OnlyOpen, chosen
+from projections.settlement.objected import objected
 from projections.view import Ledger, Point, Reading, read
 
 EXAMPLE = "F1 --open"
 COLUMNS = (
-    "id status bank value_date maturity_date rate_percent amount outstanding interest_received overdue reasons flags"
+    "id status bank value_date maturity_date rate_percent amount outstanding interest_received overdue"
+    " reasons flags objections grounds"
 )
 
 
@@ -30,6 +32,9 @@ class Row(TypedDict):
     interest_received: Decimal | None
     overdue: bool
     seq: int
+    objections: list[str]
+    grounds: list[str]
+    rests_on: list[str]
 
 
 def deposit_status(
@@ -57,4 +62,5 @@ def _row(reading: Reading, deposit: Deposit) -> Row:
         interest_received=as_written(sum((step.interest for step in deposit.repayments()), ZERO), decimals),
         overdue=deposit.is_overdue(reading.now.date()),
         seq=deposit.first.seq,
+        **objected(reading, deposit),
     )

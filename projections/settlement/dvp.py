@@ -5,13 +5,16 @@ from decimal import Decimal
 from typing import TypedDict, Unpack
 
 from ledger.domain.settlement.trade import Trade
+from ledger.domain.settlement.waiting import Advised
 from ledger.domain.values.money import as_written, trimmed
 from projections.selection import OneId, OnlyOpen, chosen
+from projections.settlement.objected import objected
 from projections.view import Ledger, Point, Reading, read
 
 EXAMPLE = "F1 --open"
 COLUMNS = (
-    "id status settle_date overdue side security quantity settled_quantity amount settled_amount advice reasons flags"
+    "id status settle_date overdue side security quantity settled_quantity amount settled_amount advice"
+    " reasons flags objections grounds"
 )
 
 
@@ -40,6 +43,9 @@ class Row(TypedDict):
     booked_at: datetime
     updated_at: datetime
     seq: int
+    objections: list[str]
+    grounds: list[str]
+    rests_on: list[str]
 
 
 def dvp_status(
@@ -74,8 +80,9 @@ def row_of(reading: Reading, trade: Trade) -> Row:
         exposure=as_written(trade.exposure(), first.decimals),
         trade_date=first.trade_date(),
         note=last.narrative(),
-        advice=" ".join(filter(None, (trade.advice.advice, trade.advice.reason))) if trade.advice else None,
+        advice=next((each.words() for each in reversed(trade.remarks) if isinstance(each, Advised)), None),
         booked_at=first.at,
         updated_at=last.at,
         seq=first.seq,
+        **objected(reading, trade),
     )

@@ -9,10 +9,10 @@ from ledger.domain.settlement.agenda import Flow, flows
 from ledger.domain.standing.account import Account, Accounts
 from ledger.domain.values.money import ZERO
 from projections.selection import banking_day_ahead, check_days_ahead
-from projections.view import Ledger, Point, Reading, read
+from projections.view import Ledger, Point, Reading, read, standpoint
 
 EXAMPLE = "F1 --days 10"
-COLUMNS = "account currency date opening money_in money_out closing shortfall first_shortfall items"
+COLUMNS = "account currency date opening money_in money_out closing shortfall first_shortfall doubtful items"
 
 
 class Row(TypedDict):
@@ -28,6 +28,7 @@ class Row(TypedDict):
     first_shortfall: bool
     overdue_in: Decimal
     items: list[str]
+    doubtful: Decimal
 
 
 def cash_forecast(
@@ -41,6 +42,7 @@ def cash_forecast(
 
     Each obligation is counted once. What is overdue falls on today, and `overdue_in` is the part of
     the money in that is already late. `shortfall` is how far the closing balance is below the minimum.
+    What may be a duplicate is left out, and `doubtful` is what it would add.
     """
     check_days_ahead(days)
     with read(ledger, fund, point) as reading:
@@ -50,7 +52,7 @@ def cash_forecast(
 def rows_of(reading: Reading, last: datetime.date) -> list[Row]:
     today, balances = reading.now.date(), reading.totals("cash")
     by_account: defaultdict[str, defaultdict[datetime.date, list[Flow]]] = defaultdict(lambda: defaultdict(list))
-    for flow in flows(reading):
+    for flow in flows(standpoint(reading)):
         by_account[flow.account][max(flow.day, today)].append(flow)
     return [
         row
@@ -71,7 +73,7 @@ def _account_rows(
     for day in map(datetime.date.fromordinal, range(today.toordinal(), last.toordinal() + 1)):
         if day != today and day not in by_day and not almanac.is_working(calendar, day):
             continue
-        moving = by_day.get(day, [])
+        moving = [flow for flow in by_day.get(day, ()) if not flow.is_doubtful]
         money_in = money(sum((flow.amount for flow in moving if flow.amount > 0), ZERO))
         money_out = money(sum((-flow.amount for flow in moving if flow.amount < 0), ZERO))
         opening, balance = money(balance), money(balance + money_in - money_out)
@@ -89,6 +91,7 @@ def _account_rows(
                 first_shortfall=balance < minimum and not was_short,
                 overdue_in=money(sum((flow.amount for flow in moving if flow.amount > 0 and flow.day < today), ZERO)),
                 items=list(dict.fromkeys(flow.subject for flow in moving)),
+                doubtful=money(sum((flow.amount for flow in by_day.get(day, ()) if flow.is_doubtful), ZERO)),
             )
         )
         was_short |= balance < minimum

@@ -9,10 +9,14 @@ from ledger.domain.settlement.instruction import OPEN, Instruction
 from ledger.domain.standing.account import account_named
 from ledger.domain.values.money import as_written
 from projections.selection import OneId, OnlyOpen, chosen
+from projections.settlement.objected import objected
 from projections.view import Ledger, Point, Reading, read
 
 EXAMPLE = "F1 --open"
-COLUMNS = "id status value_date due_time account currency amount payee_name to_account reasons flags details"
+COLUMNS = (
+    "id status value_date due_time account currency amount payee_name to_account"
+    " reasons flags objections grounds details"
+)
 
 
 class Row(TypedDict):
@@ -40,6 +44,9 @@ class Row(TypedDict):
     received_at: datetime | None
     updated_at: datetime
     seq: int
+    objections: list[str]
+    grounds: list[str]
+    rests_on: list[str]
 
 
 def instruction_status(
@@ -77,6 +84,7 @@ def _row(reading: Reading, instruction: Instruction) -> Row:
         received_at=received_at(reading, instruction),
         updated_at=last.at,
         seq=first.seq,
+        **objected(reading, instruction),
     )
 
 

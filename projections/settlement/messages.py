@@ -32,7 +32,7 @@ def account_statement(
         return camt053(
             f"{fund}-{last:%Y%m%d}-{reading.history.seq}-{account}",
             reading.now,
-            {"account": account, "number": own.opening.command.number, "currency": own.currency},
+            {"account": account, "number": own.number, "currency": own.currency},
             (start, end),
             own.money(reading.totals("cash", start - TICK).get(account, ZERO)),
             [row for row in rows if not row["reversed_by"] and row["type"] != "entry.reverse"],

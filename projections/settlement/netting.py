@@ -37,10 +37,11 @@ def registrar_netting(ledger: Ledger, fund: str, *, open: OnlyOpen = False, **po
         events = () if open else reading.tagged_between(prefix, prefix)
         names = {name for event in events for name in event.advances() if name.startswith(prefix)}
         days = reading.open(NettingDay) if open else reading.items(NettingDay, names)
+        rows = [_row(reading, day) for day in sorted(days, key=lambda day: day.id)]
         return [
-            _row(reading, day)
-            for day in sorted(days, key=lambda day: day.id)
-            if any(day.gross()) or day.claim(reading).moved
+            row
+            for row in rows
+            if row["outstanding"] or (not open and (row["receivable"] or row["payable"] or row["moved"]))
         ]
 
 

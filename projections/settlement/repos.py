@@ -7,10 +7,13 @@ from typing import TypedDict, Unpack
 from ledger.domain.settlement.repo import Repo
 from ledger.domain.values.money import as_written, trimmed
 from projections.selection import OneId, OnlyOpen, chosen
+from projections.settlement.objected import objected
 from projections.view import Ledger, Point, Reading, read
 
 EXAMPLE = "F1 --open"
-COLUMNS = "id status side counterparty start_date amount end_date closing_amount overdue reasons flags"
+COLUMNS = (
+    "id status side counterparty start_date amount end_date closing_amount overdue reasons flags objections grounds"
+)
 
 
 class Row(TypedDict):
@@ -29,6 +32,9 @@ class Row(TypedDict):
     collateral: list[dict[str, object]]
     overdue: bool
     seq: int
+    objections: list[str]
+    grounds: list[str]
+    rests_on: list[str]
 
 
 def repo_status(
@@ -41,7 +47,9 @@ def repo_status(
 
 def _row(reading: Reading, repo: Repo) -> Row:
     order, decimals = repo.order, repo.first.decimals
-    end_date, closing_amount = (order.end_date, order.closing_amount) if repo.status == "rejected" else repo.closing()
+    end_date, closing_amount = (
+        (order.end_date, order.closing_amount) if repo.first.status == "rejected" else repo.closing()
+    )
     return Row(
         id=repo.id,
         status=repo.status,
@@ -58,4 +66,5 @@ def _row(reading: Reading, repo: Repo) -> Row:
         collateral=[{"security": line.security, "quantity": trimmed(line.quantity)} for line in order.collateral],
         overdue=repo.is_overdue(reading.now.date()),
         seq=repo.first.seq,
+        **objected(reading, repo),
     )

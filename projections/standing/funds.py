@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import TypedDict, Unpack
 
 from ledger.api import database_of
+from ledger.domain.standing.charter import Charter
 from ledger.journal.reading import readings
 from projections.view import Ledger, Point
 
@@ -25,7 +26,7 @@ def fund_list(ledger: Ledger, **point: Unpack[Point]) -> list[Row]:
         return [
             Row(
                 fund=reading.id,
-                name=reading.opening.command.name,
+                name=reading.register(Charter).name,
                 terms=reading.terms_at(reading.now).name,
                 time_zone=reading.opening.terms.time_zone,
                 opened_at=reading.opening.at,

@@ -16,7 +16,7 @@ class Row(TypedDict):
 def terms_in_force(ledger: Ledger, fund: str, **point: Unpack[Point]) -> list[Row]:
     """The terms in force, as the journal holds them. A term that is not set is left out."""
     with read(ledger, fund, point) as reading:
-        terms = reading.terms_at(reading.now).model_dump(mode="json", exclude_none=True)
+        terms = reading.terms_at(reading.now).model_dump(mode="json", exclude_none=True, exclude_unset=True)
         return list(_flattened("", terms)) if reading.is_open else []
 
 

@@ -25,6 +25,7 @@ MANAGER_COMMANDS = frozenset(
         "income.report",
         "peers.report",
         "fee.payee",
+        "payees.set",
         "statement.valuation",
         "distribution.propose",
         "breach.reply",

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from ledger.app.cli.action import Action, open_to_write
 from ledger.app.cli.output import print_json, print_table
 
-_COLUMNS = ("fund", "deadline", "subject", "type", "account", "amount", "status", "seq", "reasons", "flags")
+_COLUMNS = ("fund", "deadline", "subject", "type", "account", "amount", "status", "seq", "reasons", "flags", "details")
 
 
 def _arguments(parser: ArgumentParser) -> None:
@@ -34,7 +34,8 @@ ACTIONS = {
     "run": Action(
         "run",
         "Execute and settle all that is due, in deadline order.\n\n"
-        "Held items are tried again as cash arrives. It is safe to repeat.",
+        "Held items are tried again as cash arrives. An order with an objection is left, with the reason. "
+        "It is safe to repeat.",
         "F1 --dry-run",
         _arguments,
         _run,

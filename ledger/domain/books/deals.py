@@ -32,7 +32,7 @@ def lots_of(item: Item) -> Iterator[Lot]:
     if isinstance(item, Trade) and item.first.status != "rejected":
         order = item.order
         assert order.security and order.quantity and order.settle_date
-        quantity, cost = item.settled() if item.status == "cancelled" else (order.quantity, order.amount)
+        quantity, cost = item.settled() if not item.is_open else (order.quantity, order.amount)
         if quantity:
             signed = quantity if order.side == "buy" else -quantity
             yield Lot(order.security, signed, cost or None, order.account, order.settle_date, item.first.seq)

@@ -181,6 +181,8 @@ class DistributionRejected(DistributionReceived):
 
 
 class DistributionApproved(Event):
+    is_entry = True
+
     command: ApproveDistribution
     # The dividends that were instructed before there was a plan, and now count against this one.
     ahead: tuple[str, ...]
@@ -190,10 +192,14 @@ class DistributionApproved(Event):
 
 
 class DistributionReinvested(Event):
+    is_entry = is_reversible = True
+
     command: ReinvestDistribution
 
 
 class DistributionCancelled(Event):
+    is_entry = True
+
     command: CancelDistribution
 
 

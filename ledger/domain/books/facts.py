@@ -142,6 +142,7 @@ class AdjustValuation(Command, name="valuation.adjust"):
     It stands from this time on, until it is set again. Zero takes it away.
     """
 
+    is_reviewed = True
     example = 'F1 --name "Audit fee" --amount -13150.68 --reason "Accrued for January and February"'
 
     name: Name = Field(description="What it is.")
@@ -155,6 +156,8 @@ class AdjustValuation(Command, name="valuation.adjust"):
 
 
 class Described(Event, abstract=True):
+    is_entry = True
+
     def told(self) -> Iterable[tuple[type[Model], str, Model]]:
         """What sort of thing each part is about, its name, and the part."""
         raise NotImplementedError

@@ -1,17 +1,21 @@
 """Paying a fee on agreed figures, where the terms ask for no instruction."""
 
-from datetime import date
+from collections.abc import Iterator
+from datetime import date, datetime
 
 from pydantic import Field
 
 from ledger.domain.kernel.case import Case
-from ledger.domain.kernel.messages import Command, Event, Refusal
+from ledger.domain.kernel.fund import Fund
+from ledger.domain.kernel.items import Item
+from ledger.domain.kernel.messages import Command, Event, Objection, Refusal
 from ledger.domain.kernel.terms import Fee
 from ledger.domain.settlement.instruction import PaymentOrdered, SubmitInstruction
 from ledger.domain.settlement.screening import Screening
 from ledger.domain.standing.account import known_account
 from ledger.domain.standing.authorization import Signed, require_authority
-from ledger.domain.values.fields import Amount, Day, Month, Name, Text
+from ledger.domain.standing.standpoint import Standpoint
+from ledger.domain.values.fields import Amount, Day, Month, Name, Text, folded
 
 
 def _payee_tag(fee: str) -> str:
@@ -21,6 +25,7 @@ def _payee_tag(fee: str) -> str:
 class NameFeePayee(Signed, name="fee.payee"):
     """Record the manager's letter that says where a fee is to be paid, from this time on."""
 
+    is_reviewed = True
     example = 'F1 --fee custody --payee-name "Example Bank" --payee-account 000777 --seal S1 --signers 甲'
 
     fee: Fee = Field(description="The fee.")
@@ -38,6 +43,11 @@ class FeePayeeNamed(Event):
 
     def tags(self) -> tuple[str, ...]:
         return (_payee_tag(self.command.fee),)
+
+
+def _letter(fund: Fund, fee: str, at: datetime) -> FeePayeeNamed | None:
+    letters = [event for event in fund.tagged(_payee_tag(fee)) if isinstance(event, FeePayeeNamed) and event.at <= at]
+    return max(letters, key=lambda event: (event.at, event.seq), default=None)
 
 
 class AgreeFee(Command, name="fee.agree"):
@@ -59,17 +69,14 @@ class AgreeFee(Command, name="fee.agree"):
         account = known_account(case, self.account)
         if case.terms.fees.paid_on != "agreed_figures":
             raise Refusal("not_in_terms", detail="this fund's fees are paid on an instruction")
-        letters = [event for event in case.fund.tagged(_payee_tag(self.fee)) if event.at <= case.at]
-        letter = max(letters, key=lambda event: (event.at, event.seq), default=None)
-        if not isinstance(letter, FeePayeeNamed):
+        letter = _letter(case.fund, self.fee, case.at)
+        if letter is None:
             raise Refusal("no_payee")
         account.payable(self.amount)
         order = self.order(letter.command, case.at.date())
         screening = Screening(case, order)
         if screening.reasons:
             raise Refusal(*screening.reasons, detail="; ".join(screening.notes) or None)
-        if order.has_twin(case, account.currency):
-            screening.flags.append("possible_duplicate")
         return screening.conclude(FeeAgreed, "accepted", FeeAgreed, None, payee=letter.command)
 
     def order(self, payee: NameFeePayee, today: date) -> SubmitInstruction:
@@ -91,3 +98,15 @@ class FeeAgreed(PaymentOrdered):
     @property
     def order(self) -> SubmitInstruction:
         return self.command.order(self.payee, self.at.date())
+
+    def letters(self, fund: Fund) -> Iterator[Event]:
+        return filter(None, [fund.event(self.payee.id)])
+
+
+def payee_changed(order: Item, point: Standpoint) -> Iterator[Objection]:
+    """The manager has named another account since the fee was agreed."""
+    if isinstance(agreed := order.first, FeeAgreed) and (letter := _letter(point.fund, agreed.command.fee, point.now)):
+        number = agreed.payee.payee_account
+        if folded(letter.command.payee_account) != folded(number):
+            text = f"{number} is not among the accounts of {letter.subject}"
+            yield Objection(code="payee_not_designated", text=text, rests_on=(letter.subject,), grounds=letter.subject)

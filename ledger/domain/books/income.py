@@ -36,6 +36,8 @@ class ReportIncome(Command, name="income.report"):
 
 
 class IncomeReported(Event):
+    is_reversible = True
+
     command: ReportIncome
 
     def tags(self) -> tuple[str, ...]:
@@ -49,7 +51,7 @@ class IncomeReported(Event):
 
 def income_between(fund: Fund, first: date, last: date) -> dict[tuple[date, str], IncomeReported]:
     """The report that stands for each day and class, in that order."""
-    events = sorted(fund.tagged_between(f"{_TAG}{first}", f"{_TAG}{last}"), key=lambda event: (event.at, event.seq))
+    events = sorted(fund.facts(f"{_TAG}{first}", f"{_TAG}{last}"), key=lambda event: (event.at, event.seq))
     standing = {(e.command.date, e.command.share_class): e for e in events if isinstance(e, IncomeReported)}
     return dict(sorted(standing.items()))
 

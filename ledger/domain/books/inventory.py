@@ -58,7 +58,8 @@ class Inventory:
         for item in (*fund.open(Obligation), *late):
             self._count(item)
         for claim in claims(fund):
-            self._count_claim(claim)
+            if not claim.is_of_order:
+                self._count_claim(claim)
 
     def _count(self, item: Item) -> None:
         match item:
@@ -75,10 +76,19 @@ class Inventory:
                 self._owe("settlement", item)
             case Deposit() | Repo() if not item.is_waiting:
                 self.contracts[item.id] = item
+                self._count_credits(item)
             case Deposit() | Repo() if self._settled_on:
                 self._deal(item, 1)
+                self._count_credits(item)
+            case Deposit() | Repo():
+                self._count_credits(item)
             case Advance():
                 self._owe("advance", item)
+
+    def _count_credits(self, item: Deposit | Repo) -> None:
+        """What has come in ahead of a leg is in the cash, and the contract still stands for it."""
+        if item.ties and (account := item.order.account) and (credited := item.credited(account)):
+            self.claims.append(Owed("settlement", f"{item.id}/credited", account, -credited, self._day))
 
     def _count_claim(self, claim: Claim) -> None:
         if claim.kind == "netting" and self._settled_on and (claim.left < 0 or claim.day <= self._settled_on):
@@ -139,4 +149,4 @@ def told_late(fund: Fund, then: Fund, day: date) -> list[Item]:
     """The deals that were done by a day, but that the custodian heard of only after `then`."""
     found = fund.tagged_between(told_late_tag(day - _LONGEST_DELAY), told_late_tag(day))
     items = fund.items(Item, [event.command.id for event in found if not then.sees(event)])
-    return [type(item)(item.first) for item in items if item.status != "cancelled"]
+    return [type(item)(item.first) for item in items if item.status not in ("cancelled", "rejected")]

@@ -68,6 +68,10 @@ class ReportNav(Command, name="nav.report"):
             raise Refusal("invalid_amount")
         return record_nav(case, NavReported, self.date, self.source, self.classes, flags=list(self._doubts(case)))
 
+    def books_day(self) -> Day | None:
+        """The manager's figure is what the next day's fees accrue on."""
+        return self.date + DAY if self.source == "manager" else None
+
     def _doubts(self, case: Case) -> Iterator[str]:
         """A slip in either would change the fees."""
         opening = case.fund.register(Charter).opening
@@ -84,6 +88,8 @@ def _letters(name: str) -> str:
 
 class NavRecorded(Event, abstract=True):
     opens = "nav"
+    is_reversible = True
+
     day: Date
     source: Source
     decimals: int
@@ -129,7 +135,7 @@ class NavReport(Item):
 def record_nav(
     case: Case, kind: EventType, day: date, source: Source, lines: Iterable[ClassNav], **facts: object
 ) -> Event:
-    terms, earlier = case.terms.valuation, case.fund.tagged(f"/{NavReport.kind}/{day}")
+    terms, earlier = case.terms.valuation, list(case.fund.facts(*[f"/{NavReport.kind}/{day}"] * 2))
     standing = _standing(earlier).get(day, {})
     sides = {name: report.per_unit() for name, report in standing.items()}
     if source not in standing or standing[source].at <= case.at:
@@ -162,7 +168,7 @@ def _standing(events: Iterable[Event]) -> dict[date, dict[str, NavRecorded]]:
 
 def reports_between(fund: Fund, first: date, last: date) -> dict[date, dict[str, NavRecorded]]:
     """For each day in order, the report that stands from each source."""
-    return _standing(fund.tagged_between(f"/{NavReport.kind}/{first}", f"/{NavReport.kind}/{last}"))
+    return _standing(fund.facts(f"/{NavReport.kind}/{first}", f"/{NavReport.kind}/{last}"))
 
 
 def report_before(fund: Fund, day: date, *sources: Source) -> NavRecorded | None:

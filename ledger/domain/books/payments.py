@@ -5,7 +5,8 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.domain.books.distribution import UNPLANNED, Distribution
-from ledger.domain.books.fees import accrued, fee_key, month_span, rates
+from ledger.domain.books.fees import accruals, accrued, fee_key, month_span, rates
+from ledger.domain.books.nav import reports_between, worst_verdict
 from ledger.domain.books.prices import Quotes, RatesRecorded
 from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Objection
@@ -14,7 +15,7 @@ from ledger.domain.settlement.instruction import SubmitInstruction
 from ledger.domain.settlement.order import orders_for
 from ledger.domain.settlement.screening import Screening
 from ledger.domain.standing.standpoint import Standpoint
-from ledger.domain.values.money import rounded
+from ledger.domain.values.money import ZERO, rounded
 
 
 def screen_fee(screening: Screening) -> None:
@@ -48,7 +49,43 @@ def fee_mismatch(order: Item, point: Standpoint) -> Iterator[Objection]:
     fee, _, period = order.pays[0].partition("/") if order.pays else ("", "", "")
     owed = accrued(point, period, date.max) if fee in FEES else None
     if owed and order.pays and owed.get(fee) != order.pays[1]:
-        yield Objection(code="fee_mismatch", text=f"the ledger makes it {owed.get(fee, 0):,}")
+        text, grounds = f"the ledger makes it {owed.get(fee, 0):,}", str(owed.get(fee, 0))
+        yield Objection(code="fee_mismatch", text=text, grounds=grounds)
+        if order.pays[1] > owed.get(fee, 0):
+            yield Objection(code="over_obligation", grounds=grounds)
+
+
+def disputed_basis(order: Item, point: Standpoint) -> Iterator[Objection]:
+    fee, _, period = order.pays[0].partition("/") if order.pays else ("", "", "")
+    days = (
+        {accrual.report.day for accrual in accruals(point, *month_span(period)) if accrual.report}
+        if fee in FEES
+        else ()
+    )
+    for day, both in reports_between(point.fund, min(days), max(days)).items() if days else ():
+        if day in days and len(both) == 2:
+            theirs, ours = both["manager"], both["custodian"]
+            if worst_verdict(theirs.per_unit(), ours.per_unit(), point.terms_on(day).valuation) in (
+                "report",
+                "announce",
+            ):
+                names = theirs.subject, ours.subject
+                text = f"the NAV of {day} is disputed: {theirs.subject} differs from {ours.subject}"
+                yield Objection(code="disputed_basis", text=text, rests_on=names, grounds=" ".join(names))
+
+
+def over_plan(order: Item, point: Standpoint) -> Iterator[Objection]:
+    """A plan may be approved after its dividend was instructed, and a returned dividend may prove to have been paid."""
+    key, amount = order.pays or ("", ZERO)
+    for plan in point.fund.every(Distribution) if key.startswith((UNPLANNED, Distribution.kind)) else ():
+        if key in plan.keys:
+            others = (found for each in plan.keys for found in orders_for(point.fund, each) if found[0].id != order.id)
+            left = plan.cash() - sum(
+                worth for other, worth in others if other.first.seq < order.first.seq or not other.is_open
+            )
+            if amount > left:
+                text = f"{plan.id} has {left:,} left to pay"
+                yield Objection(code="over_obligation", text=text, rests_on=(plan.id,), grounds=str(left))
 
 
 def screen_dividend(screening: Screening) -> None:

@@ -17,6 +17,9 @@ from ledger.domain.values.times import DAY
 _REACH = (0, 7, 40, 366)
 
 
+QUOTED_TAG = "/quoted"
+
+
 class Price(Model):
     security: Code = Field(description="The security's code.")
     price: Annotated[Amount, Field(ge=0)] = Field(description="In its currency: for debt by 100 of face, else by unit.")
@@ -36,6 +39,9 @@ class RecordPrices(Command, name="prices.record"):
     date: Day = Field(description="The day that they are for.")
     prices: tuple[Price, ...] = Field(min_length=1, description="The prices.")
 
+    def books_day(self) -> Day:
+        return self.date
+
     def check(self) -> None:
         once_each("prices", (line.security for line in self.prices))
 
@@ -52,6 +58,9 @@ class RecordRates(Command, name="rates.record"):
     date: Day = Field(description="The day that they are for.")
     rates: tuple[Rate, ...] = Field(min_length=1, description="The rates.")
 
+    def books_day(self) -> Day:
+        return self.date
+
     def check(self) -> None:
         once_each("rates", (line.currency for line in self.rates))
 
@@ -61,14 +70,16 @@ class RecordRates(Command, name="rates.record"):
 
 
 class Quoted(Event, abstract=True):
+    is_reversible = True
     prefix: ClassVar[str]
+
     command: RecordPrices | RecordRates
 
     def figures(self) -> Iterable[tuple[str, Decimal]]:
         raise NotImplementedError
 
     def tags(self) -> tuple[str, ...]:
-        return (f"{self.prefix}{self.command.date}",)
+        return f"{self.prefix}{self.command.date}", QUOTED_TAG
 
 
 class PricesRecorded(Quoted):
@@ -111,7 +122,7 @@ class Quotes:
         last = day
         for reach in _REACH:
             first = day - timedelta(reach)
-            found = fund.tagged_between(f"{kind.prefix}{first}", f"{kind.prefix}{last}")
+            found = fund.facts(f"{kind.prefix}{first}", f"{kind.prefix}{last}")
             events = [event for event in found if isinstance(event, kind)]
             yield from sorted(events, key=lambda event: (event.command.date, event.at, event.seq), reverse=True)
             last = first - DAY

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ledger.domain.kernel.almanac import Almanac
 from ledger.domain.kernel.fund import AnyItem, Fund
-from ledger.domain.kernel.messages import CLOSED_TAG, EVENT_VERSION, Command, Event, Refusal
+from ledger.domain.kernel.messages import CLOSED_TAG, EVENT_VERSION, Command, CommandRefused, Event, Objection, Refusal
 from ledger.domain.kernel.postings import Postings
 from ledger.domain.kernel.terms import Period, Terms
 from ledger.domain.values.calendars import CalendarYear
@@ -22,7 +22,7 @@ class Setting(NamedTuple):
 
 
 class Case:
-    __slots__ = ("almanac", "at", "by", "command", "fund", "profiles", "recorded_at", "terms", "zone")
+    __slots__ = ("almanac", "at", "by", "command", "four_eyes", "fund", "profiles", "recorded_at", "terms", "zone")
 
     def __init__(
         self,
@@ -44,16 +44,17 @@ class Case:
         self.at = at
         self.recorded_at = recorded_at
         self.almanac = almanac
+        self.four_eyes = terms.four_eyes
 
-    def subject(self, kind: type[AnyItem]) -> AnyItem:
-        item = self.fund.item(kind, self.command.subject)
+    def subject(self, kind: type[AnyItem], name: str | None = None) -> AnyItem:
+        item = self.fund.item(kind, name or self.command.subject)
         if item is None:
             raise Refusal("unknown_subject")
         return item
 
-    def step(self, kind: type[AnyItem], statuses: Collection[str]) -> AnyItem:
-        """The command's subject, if it can take this step now."""
-        item = self.subject(kind)
+    def step(self, kind: type[AnyItem], statuses: Collection[str], name: str | None = None) -> AnyItem:
+        """The command's subject, or the one named, if it can take this step now."""
+        item = self.subject(kind, name)
         if item.status not in statuses:
             raise Refusal("wrong_status", detail=f"{item.id} is {item.status}")
         self.not_before(item.last.at)
@@ -81,6 +82,12 @@ class Case:
     def trading_day(self, day: date, count: int) -> date:
         return self.almanac.add_days(self.terms.calendars.trading, day, count)
 
+    def _closed_day(self, *days: date | None) -> date | None:
+        """The first of these, if it has been closed."""
+        day = min(filter(None, days), default=None)
+        closed_through = day and getattr(self.fund.latest(CLOSED_TAG), "closed_through", None)
+        return day if day and closed_through and day <= closed_through else None
+
     def record(
         self,
         kind: type[Event],
@@ -89,15 +96,21 @@ class Case:
         reasons: Iterable[str] = (),
         flags: Iterable[str] = (),
         postings: Postings = (),
+        restates: date | None = None,
         **facts: Any,
     ) -> Event:
+        """`restates` is the first day whose figures it changes, where only the decision can tell."""
         almanac, command = self.almanac, self.command
         if almanac.provisional:
             flags = (*flags, "calendar_provisional")
-        if postings or kind.is_entry:
-            closed_through = getattr(self.fund.latest(CLOSED_TAG), "closed_through", None)
-            if closed_through and facts.get("at", self.at).date() <= closed_through:
-                flags = (*flags, "restatement")
+        if kind.is_entry or (kind is not CommandRefused and status != "rejected"):
+            own_day = facts.get("at", self.at).date() if postings or kind.is_entry else None
+            if day := self._closed_day(restates, own_day, command.books_day()):
+                flags, facts["restates"] = (*flags, "restatement"), day
+            if self.four_eyes and command.needs_review(postings):
+                facts["doubts"] = (*facts.get("doubts", ()), Objection(code="unreviewed"))
+        if doubts := facts.pop("doubts", None):
+            flags, facts["doubts"] = (*flags, *(doubt.code for doubt in doubts)), doubts
         fields = {
             "fund": self.fund.id,
             "seq": self.fund.history.seq + 1,

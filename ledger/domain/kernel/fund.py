@@ -7,7 +7,7 @@ from itertools import islice
 from typing import TypeVar, cast
 
 from ledger.domain.kernel.history import Footprint, History, Totals
-from ledger.domain.kernel.items import Catalog, Item, Register, Share
+from ledger.domain.kernel.items import Catalog, Item, Register, Share, Withdrawn
 from ledger.domain.kernel.messages import CALENDAR_TAG, Event
 from ledger.domain.kernel.postings import OUTSIDE
 from ledger.domain.kernel.timeline import Timeline
@@ -57,6 +57,14 @@ class Fund:
         """In order, the events with a tag from `low` to `high`, or one that begins with `high`."""
         return filter(self.sees, self.history.events(self.history.seqs_between(low, high + _TOP)))
 
+    def facts(self, low: str, high: str) -> Iterator[Event]:
+        """The same, without those that were withdrawn."""
+        withdrawn = self.register(Withdrawn).seqs
+        return (event for event in self.tagged_between(low, high) if event.seq not in withdrawn)
+
+    def is_reversed(self, entry: Event) -> bool:
+        return any(event.undoes() == entry.seq for event in self.tagged(entry.command.id))
+
     def event(self, command_id: str) -> Event | None:
         for event in self.history.tagged((command_id,)).get(command_id, ()):
             if event.command.id == command_id and self.sees(event):
@@ -88,7 +96,7 @@ class Fund:
         for event in events:
             if event.command.id == subject:
                 item = self.opened(event)
-            elif subject in event.advances():
+            elif subject in event.subjects():
                 item = self._advanced(item, subject, event)
         return item
 
@@ -165,7 +173,7 @@ class Fund:
             self._count_in(changes, item, _NOTHING)
             if item.standing and type(item) in self._standing:
                 self._standing[type(item)].append(item)
-        subjects = event.advances()
+        subjects = event.subjects()
         for subject in subjects:
             item = self._items.get(subject) or self.item(Item, subject)
             before = _NOTHING if item is None else item.share if item.share is not None else _share(item)

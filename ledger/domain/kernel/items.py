@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, ClassVar, Protocol, TypeVar
 
-from ledger.domain.kernel.messages import Event, Objection
+from ledger.domain.kernel.messages import WITHDRAWN_TAG, Event, Objection
 
 AnyEvent = TypeVar("AnyEvent", bound=Event)
 # An account, an amount that is negative for money out, and the day that it should move.
@@ -40,11 +40,11 @@ class Item:
 
     @property
     def status(self) -> str:
-        return self.steps[-1].status or ""
+        return self.steps[-1].status_of(self.id) or ""
 
     @property
     def is_open(self) -> bool:
-        return self.steps[-1].status in self.open_statuses
+        return self.steps[-1].status_of(self.id) in self.open_statuses
 
     def apply(self, event: Event) -> None:
         undone = event.undoes()
@@ -92,6 +92,9 @@ class Catalog(Protocol):
     def objections(self) -> Sequence[Callable[..., Iterable[Objection]]]: ...
 
     @property
+    def worth(self) -> Callable[..., Decimal | None]: ...
+
+    @property
     def claims(self) -> Sequence[Callable[..., Iterable[Any]]]: ...
 
 
@@ -102,3 +105,15 @@ class Register:
 
     def apply(self, event: Event) -> None:
         raise NotImplementedError
+
+
+class Withdrawn(Register):
+    """The `seq` of each fact that moved nothing, and was reversed."""
+
+    tag = WITHDRAWN_TAG
+
+    def __init__(self) -> None:
+        self.seqs: set[int | None] = set()
+
+    def apply(self, event: Event) -> None:
+        self.seqs.add(event.undoes())

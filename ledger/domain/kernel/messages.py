@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from datetime import date
 from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, StrictInt, ValidationInfo
 
-from ledger.domain.kernel.postings import StoredPostings
+from ledger.domain.kernel.postings import Postings, StoredPostings
 from ledger.domain.values.calendars import CalendarYear
-from ledger.domain.values.fields import Model, Moment, Name, Stamp, Text
+from ledger.domain.values.fields import Date, Model, Moment, Name, Stamp, Text
 
 EVENT_VERSION = 1
 TERMS_TAG = "/terms"
 CALENDAR_TAG = "/calendar"
 CLOSED_TAG = "/closed"
 DESCRIBED_TAG = "/described"
+WITHDRAWN_TAG = "/withdrawn"
 
 
 def told_late_tag(trade_date: object) -> str:
@@ -39,6 +41,8 @@ class Command(Model):
     acts_on: ClassVar[str | None] = None
     # Whether, under four eyes, it takes someone other than whoever entered its subject.
     second_person: ClassVar[bool] = False
+    # Whether, under four eyes, it stands at once but is flagged for a second person to review.
+    is_reviewed: ClassVar[bool] = False
     # Arguments for the one-off form, shown by --help and run by the tests.
     example: ClassVar[str] = ""
 
@@ -61,6 +65,13 @@ class Command(Model):
         """The tags, besides its id and its subject, that deciding it will look up. A batch reads them together."""
         return ()
 
+    def needs_review(self, postings: Postings) -> bool:
+        return self.is_reviewed
+
+    def books_day(self) -> date | None:
+        """The first day whose figures it changes, if that is not the day of its `at`."""
+        return None
+
     def check(self) -> None:
         """Raise `FieldError` for new input that is malformed in a way no single type can tell."""
 
@@ -70,12 +81,20 @@ class Command(Model):
 
 
 class Objection(Model):
-    """Something that stands against an order."""
+    """Something that stands against an order, or a doubt about an entry."""
 
     code: str
     text: str | None = None
+    # The ids of what it rests on: the twin, the notice, the price.
+    rests_on: tuple[str, ...] = ()
+    # A waiver holds only while this stays the same.
+    grounds: str | None = None
     # On arrival: whether it rejects the order, and does not just flag it.
     rejects: bool = Field(False, exclude=True)
+
+
+def review_id(entry: str) -> str:
+    return f"/review/{entry}"
 
 
 class Event(Model):
@@ -86,6 +105,9 @@ class Event(Model):
     opens: ClassVar[str | None] = None
     # Whether it changes a day's books even when it has no postings.
     is_entry: ClassVar[bool] = False
+
+    # Whether `entry.reverse` can undo it even when it has no postings.
+    is_reversible: ClassVar[bool] = False
 
     hash: str = ""
     previous: str = ""
@@ -104,6 +126,12 @@ class Event(Model):
     postings: StoredPostings
     # The calendar years that this decision was the first to rely on.
     calendars: tuple[CalendarYear, ...] = ()
+    # What stood against an order as it arrived or was to move.
+    objections: tuple[Objection, ...] = ()
+    # Why a person should look at an entry, which stands meanwhile.
+    doubts: tuple[Objection, ...] = ()
+    # The first closed day that it changes.
+    restates: Date | None = None
 
     def __init_subclass__(cls, abstract: bool = False) -> None:
         super().__init_subclass__()
@@ -112,6 +140,14 @@ class Event(Model):
     def advances(self) -> tuple[str, ...]:
         """The earlier subjects that this event is a step of."""
         return () if self.subject == self.command.id else (self.subject,)
+
+    def subjects(self) -> tuple[str, ...]:
+        """Those, and the review that it calls for."""
+        return (*self.advances(), review_id(self.command.id)) if self.doubts else self.advances()
+
+    def status_of(self, subject: str) -> str | None:
+        """The status that it leaves one of its subjects in."""
+        return self.status
 
     def undoes(self) -> int | None:
         """The `seq` of the event that this one reverses."""
@@ -123,7 +159,7 @@ class Event(Model):
 
     def details(self) -> tuple[str, ...]:
         """What the sender should be told beyond the codes."""
-        return ()
+        return tuple(found.text for found in (*self.objections, *self.doubts) if found.text)
 
     def reference(self) -> str:
         """What a bank statement would call the movement."""
@@ -132,6 +168,17 @@ class Event(Model):
     def narrative(self) -> str | None:
         """The user's own words on why, if the command has any."""
         return getattr(self.command, "reason", None)
+
+
+class Replacing(Event, abstract=True):
+    """Its command may name, in `replaces`, an earlier one that it corrects. That one is then cancelled."""
+
+    def advances(self) -> tuple[str, ...]:
+        replaced = getattr(self.command, "replaces", None)
+        return (*super().advances(), replaced) if replaced else super().advances()
+
+    def status_of(self, subject: str) -> str | None:
+        return self.status if subject == self.subject else "cancelled"
 
 
 # For use inside a command's class, where `type` is a field.

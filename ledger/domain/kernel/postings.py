@@ -73,6 +73,14 @@ def cash_moved(postings: Postings, account: str) -> Decimal:
     return sum((posting.amount for posting in postings if posting[:2] == ("cash", account)), ZERO)
 
 
+def netted(postings: Postings) -> Postings:
+    """One posting for each account and asset, and none of zero."""
+    totals: defaultdict[tuple[str, str, str], Decimal] = defaultdict(Decimal)
+    for book, account, asset, amount in postings:
+        totals[book, account, asset] += amount
+    return tuple(new_posting((*key, amount)) for key, amount in totals.items() if amount)
+
+
 def opposite(postings: Postings) -> Postings:
     return tuple(posting._replace(amount=-posting.amount) for posting in postings)
 

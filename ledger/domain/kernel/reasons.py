@@ -19,6 +19,9 @@ REFUSALS = {
     "no_payee": "the manager has not said where this fee is paid: see fee.payee",
     "cannot_value": "a price or another fact that the valuation needs is missing",
     "same_person": "the terms set four eyes, so whoever entered it may not take this step",
+    "account_closed": "the account has been closed",
+    "account_in_use": "the account holds money, or something is still to move through it",
+    "no_such_objection": "none of these objections stands",
     "time_zone_fixed": "a fund's time zone cannot be amended",
 }
 
@@ -38,6 +41,7 @@ SCREENING = {
     "words_mismatch": "the amount in words differs from the figures or cannot be read",
     "unknown_account": "the fund has no such account",
     "same_account": "it pays an account to itself",
+    "transfer_to_payee": "a transfer goes to another account of the fund, and not to a payee",
     "currency_mismatch": "the currencies do not fit the accounts",
     "value_date_passed": "the value or settle date had already passed",
     "not_a_working_day": "the day is not a working day",
@@ -61,11 +65,24 @@ OVERSIGHT = {
     "distribution_mismatch": "it is more than its plan has left to pay, or is dated before the plan goes ex",
 }
 
+OBJECTIONS = {
+    "authority_lapsed": "by all that is now known, the notice in force when it was signed does not allow it",
+    "revocation_unconfirmed": "a notice that would have rejected it had come, and the custodian had not confirmed it",
+    "possible_duplicate": "it may be the same as another order or entry",
+    "over_obligation": "with the orders before it, it pays more than the net payable, fee or plan",
+    "payee_not_designated": "the account is not one that the manager has named for such payments",
+    "off_market": "its price or rate is far from the latest on record, or a loan is to repay less than it lent",
+    "disputed_basis": "the fee rests on a NAV whose error must be reported or announced",
+    "confirmation_differs": "the depository has confirmed it with other figures",
+    "cancel_pending": "it has been cancelled or rejected outside the ledger, or its cancellation has been asked for",
+}
+
 SETTLEMENT = {
     "insufficient_funds": "the account does not cover it, then or at some later moment",
     "lack_of_cash": "the account does not cover the cash leg",
     "lack_of_securities": "the free holding does not cover the delivery",
     "awaiting_funding": "it waits for the cash that exchange clearing needs, which comes first",
+    "awaiting_review": "it would spend a credit that is in doubt, or that a second person has yet to review",
     "market_closed": "the fund has recorded this day as closed",
     "security_differs": "the two sides name different securities",
     "side_differs": "the confirmation is for the other side of a trade",
@@ -88,6 +105,7 @@ BREAKS = {
 
 CLOSING = {
     "unsettled_items": "something that was due by this day is still open",
+    "unreviewed_entries": "an entry of this day or before awaits review, and the terms let no day close over one",
     "open_breaks": "a break of this day or before is still open",
     "cash_not_reconciled": "an account has no statement for the day, or has changed since",
     "holdings_not_reconciled": "the holdings have no statement for the day, or have changed since",
@@ -95,8 +113,12 @@ CLOSING = {
 }
 
 FLAGS = {
-    "late": "it came after the cut-off, or with less than the agreed lead",
-    "possible_duplicate": "another has the same payee, amount and value date, clearing lines, or class and ex date",
+    "late": "it came after the cut-off or its own deadline, or with less than the agreed lead",
+    "unreviewed": "the terms set four eyes, so a second person is to review it",
+    "ambiguous_match": "the credit fits more than one thing that is awaited, so it is tied to none",
+    "already_booked": "a step of an order had booked this money, so it is not booked again",
+    "no_list": "the terms ask for a list of counterparties or banks, and there is none",
+    "original_missing": "the paper original of the first notice was due, and had not come",
     "netting_differs": "the amount is not what the registrar's netting lacks for its day",
     "not_callable": "the deposit's contract does not provide for early withdrawal",
     "still_replaces": "the revoked notice still ends the one before it on its date, so a new one is needed",
@@ -124,6 +146,7 @@ GROUPS = {
     "Refusals": REFUSALS,
     "Authority": AUTHORITY,
     "Screening": SCREENING,
+    "Objections": OBJECTIONS,
     "Fees, limits and distributions": OVERSIGHT,
     "Matching and settlement": SETTLEMENT,
     "Breaks": BREAKS,

@@ -102,6 +102,15 @@ class InterbankTerms(Model):
     repo_rollover: StrictBool = Field(True, description="Whether an interbank repo may be extended.")
 
 
+class SettlementTerms(Model):
+    off_market_percent: Percent = Field(
+        Decimal(10), description="How far an order's price or rate may be from the latest on record."
+    )
+    tolerance: dict[Currency, Annotated[Amount, Field(ge=0)]] = Field(
+        {}, description="By currency, how far a depository's confirmed amount may be from a trade's, and be booked."
+    )
+
+
 class DepositTerms(Model):
     bank_list: StrictBool = Field(False, description="Whether deposits go only to banks on a list.")
     proceeds_to_custody: StrictBool = Field(
@@ -189,11 +198,16 @@ class Terms(Model):
     four_eyes: StrictBool = Field(
         False, description="Whether whoever entered something is barred from confirming, paying or settling it."
     )
+    review_before_use: StrictBool = Field(
+        False,
+        description="Under four eyes: whether an unreviewed credit is kept from a run, and stops the day's close.",
+    )
     calendars: CalendarTerms = Field(default_factory=CalendarTerms)
     authorization: AuthorizationTerms = Field(default_factory=AuthorizationTerms)
     instructions: InstructionTerms = Field(default_factory=InstructionTerms)
     exchange: ExchangeTerms = Field(default_factory=ExchangeTerms)
     interbank: InterbankTerms = Field(default_factory=InterbankTerms)
+    settlement: SettlementTerms = Field(default_factory=SettlementTerms)
     deposits: DepositTerms = Field(default_factory=DepositTerms)
     registrar: RegistrarTerms = Field(default_factory=RegistrarTerms)
     overseas: OverseasTerms = Field(default_factory=OverseasTerms)

@@ -16,6 +16,7 @@ from ledger.domain.reconciliation.breaks import Reconciled, Reconciliation
 from ledger.domain.reconciliation.statements import ReconcileCash
 from ledger.domain.reconciliation.trade_records import deals_of
 from ledger.domain.settlement.claim import claims
+from ledger.domain.settlement.review import in_review
 from ledger.domain.standing.account import Accounts
 from ledger.domain.values.fields import Date, Day, Model, Text
 from ledger.domain.values.times import DAY, end_of, start_of
@@ -45,7 +46,10 @@ def _obstacles(fund: Fund, terms: Terms, day: date, zone: tzinfo) -> Iterator[tu
             yield from (("open_breaks", name) for name, found in still_open if (found.day or day) <= day)
         elif any(due <= day for _, _, due in item.dues()):
             yield "unsettled_items", item.id
-    yield from (("unsettled_items", claim.name) for claim in claims(fund) if claim.day <= day)
+    yield from (("unsettled_items", claim.name) for claim in claims(fund) if claim.day <= day and not claim.is_of_order)
+    for entry, doubts in in_review(fund) if terms.review_before_use else ():
+        if entry.at.date() <= day and any(doubt.code == "unreviewed" for doubt in doubts):
+            yield "unreviewed_entries", entry.command.id
     prefix, needed = f"/{Reconciliation.kind}/", terms.reconciliation.needed_to_close
     found = fund.tagged_between(f"{prefix}{day}", f"{prefix}{day + _LONGEST_STATEMENT}")
     # A statement cannot speak for days that had not yet come.
@@ -80,7 +84,7 @@ def restatements_since(fund: Fund, closing: "DayClosed") -> list[Event]:
     for event in fund.history.newest(flag_tag("restatement")):
         if event.seq < closing.seq:
             break
-        if event.at.date() <= closing.command.date and fund.sees(event):
+        if (event.restates or event.at.date()) <= closing.command.date and fund.sees(event):
             found.append(event)
     return found[::-1]
 
@@ -102,7 +106,8 @@ class CloseDay(Command, name="day.close"):
             raise Refusal("wrong_status")
         case.on_or_after(self.date)
         found = obstacles(case.fund, case.terms, self.date, case.zone)
-        if found and not self.despite:
+        # Whoever keyed an entry could else close over it alone.
+        if found and (not self.despite or any(obstacle.code == "unreviewed_entries" for obstacle in found)):
             return case.record(DayBlocked, "blocked", reasons=[obstacle.code for obstacle in found], obstacles=found)
         before = case.fund.latest(CLOSED_TAG)
         through = max(self.date, before.closed_through) if isinstance(before, DayClosed) else self.date

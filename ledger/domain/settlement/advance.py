@@ -10,7 +10,7 @@ from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.holdings import Position, are_free, pledging
 from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import Command, Event, Refusal
-from ledger.domain.kernel.postings import opposite
+from ledger.domain.kernel.postings import Postings, opposite
 from ledger.domain.settlement.obligation import Next, Obligation
 from ledger.domain.standing.account import known_account
 from ledger.domain.values.fields import Amount, Code, Day, Name, Text
@@ -22,6 +22,7 @@ OWING = ("outstanding", "held")
 class DrawAdvance(Command, name="advance.draw"):
     """Record an advance. Securities under its lien cannot be delivered until it is repaid."""
 
+    is_reviewed = True
     example = 'F1 --id V-9 --account custody --amount 25000.00 --lender "Sub-custodian A" --due-date 2026-03-04'
 
     account: Name = Field(description="The account that it was paid into.")
@@ -53,6 +54,9 @@ class RepayAdvance(Command, name="advance.repay"):
     advance: Code = Field(description="The advance's id.")
     amount: Amount | None = Field(None, description="How much of it. Default: all that is left.")
     charges: Amount = Field(ZERO, description="The lender's charges, paid on top.")
+
+    def needs_review(self, postings: Postings) -> bool:
+        return bool(postings and self.charges)
 
     def decide(self, case: Case) -> Event:
         advance = case.step(Advance, OWING)
@@ -100,5 +104,5 @@ class Advance(Obligation):
         repaid = sum(step.amount for step in self.steps if isinstance(step, AdvanceRepaid))
         return self.order.amount - repaid if self.is_open else ZERO
 
-    def dues(self) -> Iterable[Due]:
+    def legs(self) -> Iterable[Due]:
         return ((self.order.account, -self.outstanding(), self.order.due_date or self.first.at.date()),)

@@ -1,6 +1,6 @@
 """The claim: money that is awaited. The forecast, the valuation, `today` and the matching of credits all read it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, tzinfo
 from decimal import Decimal
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Event
+from ledger.domain.settlement.obligation import Obligation
 from ledger.domain.values.money import ZERO
 from ledger.domain.values.times import by_time
 
@@ -29,6 +30,8 @@ class Claim(NamedTuple):
     security: str | None = None
     # The day that it becomes the fund's asset, if before it is due.
     ex_date: date | None = None
+    # The part of it that rests on what may be a duplicate.
+    doubtful: Decimal = ZERO
 
     @property
     def name(self) -> str:
@@ -41,6 +44,15 @@ class Claim(NamedTuple):
     @property
     def left(self) -> Decimal:
         return ZERO if self.source.status == "cancelled" else self.expected - self.moved
+
+    @property
+    def sure(self) -> Decimal:
+        return self.left - self.doubtful
+
+    @property
+    def is_of_order(self) -> bool:
+        """Whether it is a leg of an order or a notice, which has its own place in the forecast and the valuation."""
+        return isinstance(self.source, Obligation)
 
     def takes(self, amount: Decimal) -> bool:
         """Whether money that moves this way can settle it."""
@@ -59,6 +71,22 @@ class Claim(NamedTuple):
         if self.left:
             return "over"
         return "late" if self.expected and any(step.at > deadline for step, _ in self.payments) else "settled"
+
+
+def claim_under(subject: Obligation, account: str) -> Claim | None:
+    """The cash that another party owes under an order or a notice."""
+    leg = subject.inflow(account)
+    return leg and Claim(
+        subject.id, subject, subject.kind, account, leg[1], leg[2], [(subject.last, subject.credited(account))]
+    )
+
+
+def owed_under_orders(fund: Fund) -> Iterator[Claim]:
+    """Only the next leg can come: a loan is repaid once it has been made."""
+    for subject in fund.open(Obligation):
+        account, amount, _ = next(iter(subject.legs()))
+        if amount > 0 and (claim := claim_under(subject, account)) and claim.left > 0:
+            yield claim
 
 
 def claims(fund: Fund) -> list[Claim]:

@@ -1,6 +1,6 @@
 """Exchange trades, which the depository guarantees and settles net."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, tzinfo
 from decimal import Decimal
 from functools import partial
@@ -12,11 +12,11 @@ from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.holdings import summed
 from ledger.domain.kernel.items import Due
-from ledger.domain.kernel.messages import Command, Event, Refusal, told_late_tag
+from ledger.domain.kernel.messages import Command, Event, Objection, Refusal, Replacing, told_late_tag
 from ledger.domain.kernel.postings import Postings, receive_securities, security_tag
 from ledger.domain.settlement.entry import shortfalls
-from ledger.domain.settlement.gate import due, objections
-from ledger.domain.settlement.obligation import Next, Obligation
+from ledger.domain.settlement.gate import book, due, objections
+from ledger.domain.settlement.obligation import Moved, Next, Obligation
 from ledger.domain.standing.account import known_account
 from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.fields import Amount, Code, Currency, Date, Day, Model, Name, Stamp, Text
@@ -32,6 +32,10 @@ class ClearingLine(Model):
     exchange: Literal["shanghai", "shenzhen", "beijing"] | None = Field(
         None, description="Some terms hold back the proceeds of a Shenzhen sale."
     )
+
+    def marks(self) -> set[tuple[object, ...]]:
+        """A line that comes again has one of these, even if a figure in it has been mended."""
+        return {(self.side, self.security, name, getattr(self, name)) for name in ("quantity", "amount")}
 
     @property
     def sign(self) -> int:
@@ -50,16 +54,18 @@ class NotifyClearing(Command, name="clearing.notice"):
     account: Name = Field(description="The account that settles them.")
     currency: Currency | None = Field(None, description="If given, it must be the account's.")
     lines: tuple[ClearingLine, ...] = Field(description="The trades.")
+    replaces: Code | None = Field(None, description="The id of the pending notice that this one corrects.")
+
+    def books_day(self) -> date:
+        return self.trade_date
 
     def decide(self, case: Case) -> Event:
         account, terms = known_account(case, self.account, self.currency), case.terms.exchange
         net = sum((-line.sign * account.payable(line.amount) for line in self.lines), ZERO)
         if any(line.quantity <= 0 for line in self.lines):
             raise Refusal("invalid_quantity")
-        same_day = case.fund.items(
-            Clearing, [e.subject for e in case.fund.tagged(f"/{Clearing.kind}/{self.trade_date}")]
-        )
-        is_twin = any(other.status != "cancelled" and other.first.command.lines == self.lines for other in same_day)
+        if self.replaces:
+            case.step(Clearing, ("pending",), self.replaces)
         deferred, usable_date, funded = ZERO, None, terms.funded_by
         if terms.shenzhen_proceeds_lag and terms.shenzhen_proceeds_lag > terms.settlement_lag:
             deferred = sum((x.amount for x in self.lines if (x.side, x.exchange) == ("sell", "shenzhen")), ZERO)
@@ -75,9 +81,9 @@ class NotifyClearing(Command, name="clearing.notice"):
             usable_date=usable_date,
         )
         # The trades are done, so they settle whatever the limits say.
-        found = objections(Clearing(record()), Standpoint.of(case))
-        flags = [*["possible_duplicate"] * is_twin, *(each.code for each in found)]
-        return record(flags=flags, notes=[each.text for each in found if each.text]) if flags else record()
+        found = objections(Clearing(event := record()), Standpoint.of(case))
+        notes = [each.text for each in found if each.text]
+        return record(flags=[each.code for each in found], notes=notes, objections=found) if found else event
 
 
 class ClearingStep(Command):
@@ -93,12 +99,13 @@ class SettleClearing(ClearingStep, name="clearing.settle"):
     example = "F1 K-1"
 
     def decide(self, case: Case) -> Event:
-        notice = due(case, Clearing, ("pending",)).first
+        clearing = due(case, Clearing, ("pending",))
+        notice = clearing.first
         postings: Postings = known_account(case, notice.command.account).receive(notice.net - notice.deferred)
         for line in summed((line.security, line.sign * line.quantity) for line in notice.command.lines).items():
             postings += receive_securities(*line)
-        return case.record(
-            ClearingSettled, "settled", flags=shortfalls(case.fund, postings, case.at), postings=postings
+        return book(
+            case, clearing, ClearingSettled, "settled", postings, flags=shortfalls(case.fund, postings, case.at)
         )
 
 
@@ -108,9 +115,9 @@ class ReleaseProceeds(ClearingStep, name="clearing.release"):
     example = "F1 K-2"
 
     def decide(self, case: Case) -> Event:
-        notice = due(case, Clearing, ("settled",), unless=not case.subject(Clearing).is_open).first
-        postings = known_account(case, notice.command.account).receive(notice.deferred)
-        return case.record(ProceedsReleased, "settled", postings=postings)
+        clearing = due(case, Clearing, ("settled",), unless=not case.subject(Clearing).is_open)
+        postings = known_account(case, clearing.first.command.account).receive(clearing.first.deferred)
+        return book(case, clearing, ProceedsReleased, "settled", postings)
 
 
 class CancelClearing(ClearingStep, name="clearing.cancel"):
@@ -121,11 +128,11 @@ class CancelClearing(ClearingStep, name="clearing.cancel"):
     reason: Text = Field(description="Why.")
 
     def decide(self, case: Case) -> Event:
-        case.step(Clearing, ("pending",))
-        return case.record(ClearingCancelled, "cancelled")
+        notice = case.step(Clearing, ("pending",)).first.command
+        return case.record(ClearingCancelled, "cancelled", restates=notice.trade_date)
 
 
-class ClearingNotified(Event):
+class ClearingNotified(Replacing):
     opens = "clearing"
     is_entry = True
 
@@ -147,11 +154,11 @@ class ClearingNotified(Event):
         return self.notes
 
 
-class ClearingSettled(Event):
+class ClearingSettled(Moved):
     command: SettleClearing
 
 
-class ProceedsReleased(Event):
+class ProceedsReleased(Moved):
     command: ReleaseProceeds
 
 
@@ -167,6 +174,10 @@ class Clearing(Obligation):
     def is_open(self) -> bool:
         return self.status == "pending" or (isinstance(self.last, ClearingSettled) and bool(self.first.deferred))
 
+    @property
+    def is_exposed(self) -> bool:
+        return self.status == "pending"
+
     def next_step(self, today: date) -> Next:
         if self.status == "pending":
             return Next("clearing.settle", "Settle it", automatic=True)
@@ -175,9 +186,25 @@ class Clearing(Obligation):
     def due_by(self, fund: Fund, zone: tzinfo) -> datetime:
         return (self.status == "pending" and self.first.funding_deadline) or super().due_by(fund, zone)
 
-    def dues(self) -> Iterable[Due]:
+    def legs(self) -> Iterable[Due]:
         notice = self.first
         if self.status == "pending":
             yield notice.command.account, notice.net - notice.deferred, notice.settle_date
         if notice.usable_date:
             yield notice.command.account, notice.deferred, notice.usable_date
+
+
+def twin_notice(notice: Obligation, point: Standpoint) -> Iterator[Objection]:
+    if isinstance(notice, Clearing):
+        told = notice.first.command
+        marks = {mark for line in told.lines for mark in line.marks()}
+        same_day = (event.subject for event in point.fund.tagged(f"/{Clearing.kind}/{told.trade_date}"))
+        for other in point.fund.items(Clearing, same_day):
+            settled = other.step(ClearingSettled)
+            is_first = other.first.seq < notice.first.seq or (
+                settled and any(notice.id in o.rests_on for o in settled.objections)
+            )
+            stands = other.status != "cancelled" and other.id != told.replaces
+            if is_first and stands and any(line.marks() & marks for line in other.first.command.lines):
+                text = f"it has a line of {other.id}, which is {other.status}"
+                yield Objection(code="possible_duplicate", text=text, rests_on=(other.id,))

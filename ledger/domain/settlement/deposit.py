@@ -11,8 +11,8 @@ from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.kernel.postings import Postings
-from ledger.domain.settlement.gate import due, move
-from ledger.domain.settlement.obligation import Next
+from ledger.domain.settlement.gate import book, due, move
+from ledger.domain.settlement.obligation import Moved, Next
 from ledger.domain.settlement.order import Order, OrderReceived, PlaceOrder, Stake
 from ledger.domain.settlement.screening import Screening, send_by
 from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled
@@ -44,10 +44,13 @@ class BookDeposit(PlaceOrder, name="deposit.book"):
     def stake(self) -> Stake:
         return Stake("deposit", self.account, self.amount, self.bank, self.value_date)
 
+    def banks(self) -> list[str]:
+        return [self.bank] if self.bank else []
+
     def decide(self, case: Case) -> Event:
         start, end = self.value_date, self.maturity_date
         screening = Screening(case, self, self.bank, self.amount, self.rate_percent, self.account, start, end)
-        screening.deposit_bank(self.bank)
+        screening.deposit_bank(self.banks())
         screening.reject_if(start and end and end <= start, "invalid_term")
         if screening.account and case.terms.deposits.proceeds_to_custody:
             screening.reject_if(screening.account.kind != "custody", "wrong_account_kind")
@@ -69,12 +72,15 @@ class PlaceDeposit(DepositStep, name="deposit.place"):
 
     def decide(self, case: Case) -> Event:
         deposit = due(case, Deposit, WAITING)
-        account, amount, _ = next(iter(deposit.dues()))
+        account, amount, _ = next(iter(deposit.legs()))
         return move(case, deposit, DepositPlaced, "placed", known_account(case, account).receive(amount))
 
 
 class Repayment(DepositStep):
     account: Name | None = Field(None, description="Where the proceeds go. Default: the account that paid it.")
+
+    def needs_review(self, postings: Postings) -> bool:
+        return bool(postings)
 
     def _proceeds(self, case: Case, deposit: "Deposit", principal: Decimal, interest: Decimal) -> Postings:
         account = known_account(case, self.account or deposit.order.account or "")
@@ -103,14 +109,19 @@ class WithdrawDeposit(Repayment, Signed, name="deposit.withdraw"):
         deposit = case.step(Deposit, ("placed",))
         principal = deposit.principal() if self.principal is None else self.principal
         postings = self._proceeds(case, deposit, principal, self.interest)
-        notice = require_authority(case, self, "deposit")
+        # The principal comes home. What the fund gives up is the rest of the interest on it.
+        assert deposit.order.maturity_date
+        forgone = deposit.interest_to(deposit.order.maturity_date) * principal / deposit.principal() - self.interest
+        notice = require_authority(case, self, "deposit", max(forgone, ZERO), deposit.first.currency)
         flags = [] if deposit.order.callable else ["not_callable"]
         status = "repaid" if principal == deposit.principal() else "placed"
-        return case.record(
+        return book(
+            case,
+            deposit,
             DepositWithdrawn,
             status,
+            postings,
             flags=flags,
-            postings=postings,
             principal=principal,
             interest=self.interest,
             authorization=notice,
@@ -130,8 +141,8 @@ class MatureDeposit(Repayment, name="deposit.mature"):
         interest = agreed if self.interest is None else self.interest
         postings = self._proceeds(case, deposit, principal, interest)
         flags = [] if interest == agreed else ["interest_differs"]
-        return case.record(
-            DepositMatured, "repaid", flags=flags, postings=postings, principal=principal, interest=interest
+        return book(
+            case, deposit, DepositMatured, "repaid", postings, flags=flags, principal=principal, interest=interest
         )
 
 
@@ -157,7 +168,7 @@ class DepositRejected(DepositReceived):
     pass
 
 
-class DepositPlaced(Event):
+class DepositPlaced(Moved):
     command: PlaceDeposit
 
 
@@ -165,7 +176,9 @@ class DepositHeld(Event):
     command: PlaceDeposit
 
 
-class DepositRepaid(Event, abstract=True):
+class DepositRepaid(Moved, abstract=True):
+    has_interest = True
+
     principal: Decimal
     interest: Decimal
 
@@ -185,7 +198,7 @@ class DepositCancelled(OrderCancelled):
 
 class Deposit(Order):
     kind = "deposit"
-    open_statuses = frozenset({*WAITING, "placed"})
+    open_statuses = frozenset({*WAITING, "suspended", "placed"})
     lacking = DepositHeld, "held", "insufficient_funds"
 
     order: BookDeposit
@@ -197,7 +210,11 @@ class Deposit(Order):
     def next_step(self, today: date) -> Next:
         if self.is_waiting:
             return Next("deposit.place", "Place it", today < (self.order.maturity_date or today))
-        return Next("deposit.mature", "See that it is repaid")
+        return Next("deposit.mature", "Close it" if self.is_paid_in else "See that it is repaid", self.is_paid_in)
+
+    def follows_on(self, earlier: Order) -> bool:
+        ended = earlier.order.maturity_date if isinstance(earlier, Deposit) else None
+        return ended is not None and ended <= (self.order.value_date or date.min)
 
     def repayments(self) -> list[DepositRepaid]:
         return [step for step in self.steps if isinstance(step, DepositRepaid)]
@@ -214,7 +231,7 @@ class Deposit(Order):
         days = max(0, (min(day, order.maturity_date) - placed).days)
         return rounded(self.principal() * order.rate_percent * days / (100 * order.year_days), self.first.decimals or 0)
 
-    def dues(self) -> Iterable[Due]:
+    def legs(self) -> Iterable[Due]:
         order = self.order
         assert order.account and order.amount and order.value_date and order.maturity_date
         if self.is_waiting:

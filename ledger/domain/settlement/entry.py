@@ -1,19 +1,21 @@
 """Facts that move cash or securities without an instruction."""
 
 from datetime import datetime
+from decimal import Decimal
 from itertools import permutations
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
-from ledger.domain.kernel.messages import Command, Event, EventType, Refusal
+from ledger.domain.kernel.messages import Command, Event, EventType, Objection, Refusal
 from ledger.domain.kernel.postings import FREE, OUTSIDE, Postings, receive_securities, security_tag
-from ledger.domain.settlement.expectation import Settling
-from ledger.domain.settlement.matching import claim_met, claim_named
+from ledger.domain.settlement.matching import Fit, fit_named, fits_by_amount, fits_by_reference
+from ledger.domain.settlement.obligation import came_tag
+from ledger.domain.settlement.ties import Settling
 from ledger.domain.standing.account import known_account
-from ledger.domain.values.fields import Amount, Code, Name, Text
+from ledger.domain.values.fields import Amount, Code, FieldError, Name, Text, folded, is_name, short_tag
 
 
 def shortfalls(fund: Fund, postings: Postings, at: datetime) -> list[str]:
@@ -28,14 +30,51 @@ def shortfalls(fund: Fund, postings: Postings, at: datetime) -> list[str]:
     ]
 
 
+# What banks write where there is no reference.
+_NO_REFERENCE = ("nonref", "notprovided", "")
+
+
 class Entry(Command):
+    is_reviewed = True
+
     ref: Text | None = Field(None, description="The bank's or the depository's reference.")
     text: Text | None = Field(None, description="What it is for.")
+
+    def place(self) -> tuple[str, Decimal]:
+        """Its account or its security, and how much."""
+        raise NotImplementedError
+
+    def consults(self) -> tuple[str, ...]:
+        return self.twin_tags()
+
+    def twin_tags(self) -> tuple[str, ...]:
+        ref = folded(self.ref or "")
+        return () if ref in _NO_REFERENCE else (short_tag("ref", self.type, self.place()[0], ref),)
+
+    def twins(self, case: Case, *, of_any_size: bool = False) -> list[Objection]:
+        """The doubt, if the account already has such an entry with the same reference."""
+        for event in (event for tag in self.twin_tags() for event in case.fund.history.newest(tag)):
+            other = event.command
+            if not (isinstance(other, Entry) and (other.type, other.place()[0]) == (self.type, self.place()[0])):
+                continue
+            is_like = folded(other.ref or "") == folded(self.ref or "") and (
+                of_any_size or other.place() == self.place()
+            )
+            if is_like and not case.fund.is_reversed(event):
+                return [
+                    Objection(
+                        code="possible_duplicate", text=f"{other.id} has the same reference", rests_on=(other.id,)
+                    )
+                ]
+        return []
 
 
 class CashEntry(Entry):
     account: Name = Field(description="The cash account.")
     amount: Amount = Field(description="How much, above zero.")
+
+    def place(self) -> tuple[str, Decimal]:
+        return self.account, self.amount
 
     def _postings(self, case: Case, sign: int, other: str = OUTSIDE) -> tuple[Postings, list[str]]:
         account = known_account(case, self.account)
@@ -49,25 +88,50 @@ class CashEntry(Entry):
 class CreditCash(CashEntry, name="cash.credit"):
     """Record money that arrived.
 
-    It is matched to an expected receipt with the same `ref`, or else to a receipt or a registrar's net
-    receivable that is due for just this amount.
+    It is tied to the receipt or the order that its `ref` names, or else to the one thing that is due for just
+    this amount. If a step of that order has booked the money already, it is not booked again.
     """
 
     example = "F1 --account custody --amount 250000.00 --ref B77"
 
-    settles: Code | None = Field(None, description="The expected receipt that it pays, or the date of the netting.")
+    settles: Code | None = Field(
+        None, description="The receipt or the order that it is for, or the date of the netting."
+    )
+    unrelated: StrictBool = Field(False, description="Whether it is for nothing that is awaited, whatever its amount.")
+
+    def check(self) -> None:
+        if self.unrelated and self.settles:
+            raise FieldError("unrelated", "does not go with `settles`")
+
+    def consults(self) -> tuple[str, ...]:
+        return *super().consults(), came_tag(self.account, self.amount), *filter(is_name, [self.ref or ""])
 
     def decide(self, case: Case) -> Event:
         postings, flags = self._postings(case, 1)
+        fits = self._named(case)
+        # What is paid in parts bears one reference on each, so there only an equal part is in doubt.
+        doubts = self.twins(case, of_any_size=not fits)
+        if not (fits or doubts or self.settles or self.unrelated):
+            fits = fits_by_amount(case, self.account, self.amount, self.ref)
+        if fits[1:] and len(today := [fit for fit in fits if fit.day == case.at.date()]) == 1:
+            fits = today
+        if len(fits) != 1:
+            # The money is there all the same.
+            flags += ["unmatched_receipt"] if self.settles else []
+            if names := tuple(fit.id.removeprefix("/") for fit in fits):
+                doubts.append(Objection(code="ambiguous_match", text=f"it fits {', '.join(names)}", rests_on=names))
+            return case.record(CashCredited, "posted", flags=flags, postings=postings, doubts=doubts)
+        facts: dict[str, Any] = {"settles": fits[0].id, "doubts": doubts}
+        if booked := fits[0].booked:
+            account = known_account(case, self.account)
+            postings, facts["booked_before"] = account.receive(self.amount - booked), account.money(booked)
+            flags.append("already_booked")
+        return case.record(CashCredited, "posted", flags=flags, postings=postings, **facts)
+
+    def _named(self, case: Case) -> list[Fit]:
         if self.settles:
-            expected = claim_named(case.fund, self.settles, self.account)
-        else:
-            expected = claim_met(case, self.account, self.amount, self.ref)
-        if expected and expected.takes(self.amount):
-            return case.record(CashCredited, "posted", flags=flags, postings=postings, settles=expected.id)
-        # The money is there all the same.
-        flags += ["unmatched_receipt"] if self.settles else []
-        return case.record(CashCredited, "posted", flags=flags, postings=postings)
+            return list(filter(None, [fit_named(case, self.settles, self.account, self.amount)]))
+        return fits_by_reference(case, self.account, self.amount, self.ref) if self.ref and not self.unrelated else []
 
 
 class DebitCash(CashEntry, name="cash.debit"):
@@ -79,7 +143,7 @@ class DebitCash(CashEntry, name="cash.debit"):
 
     def decide(self, case: Case) -> Event:
         postings, flags = self._postings(case, -1)
-        return case.record(CashDebited, "posted", flags=flags, postings=postings)
+        return case.record(CashDebited, "posted", doubts=self.twins(case), flags=flags, postings=postings)
 
 
 class SweepCash(CashEntry, name="cash.sweep"):
@@ -102,18 +166,24 @@ class SweepCash(CashEntry, name="cash.sweep"):
         allowed = [("dvp", "custody")] if self.category == "dvp_return" else permutations(("custody", "reserve"))
         if (source.kind, target.kind) not in allowed:
             raise Refusal("wrong_account_kind")
-        return case.record(CashSwept, "posted", flags=flags, postings=postings)
+        target.require_open()
+        return case.record(CashSwept, "posted", doubts=self.twins(case), flags=flags, postings=postings)
 
 
 class SecuritiesEntry(Entry):
     security: Code = Field(description="The security's code.")
     quantity: Amount = Field(description="How much, above zero.")
 
+    def place(self) -> tuple[str, Decimal]:
+        return self.security, self.quantity
+
     def _post(self, case: Case, kind: EventType, sign: int) -> Event:
         if self.quantity <= 0:
             raise Refusal("invalid_amount")
         postings = receive_securities(self.security, sign * self.quantity)
-        return case.record(kind, "posted", flags=shortfalls(case.fund, postings, case.at), postings=postings)
+        return case.record(
+            kind, "posted", doubts=self.twins(case), flags=shortfalls(case.fund, postings, case.at), postings=postings
+        )
 
 
 class CreditSecurities(SecuritiesEntry, name="securities.credit"):
@@ -143,6 +213,9 @@ class DebitSecurities(SecuritiesEntry, name="securities.debit"):
 class EntryPosted(Event, abstract=True):
     command: Entry
 
+    def tags(self) -> tuple[str, ...]:
+        return self.command.twin_tags()
+
     def reference(self) -> str:
         return self.command.ref or self.subject
 
@@ -151,7 +224,13 @@ class EntryPosted(Event, abstract=True):
 
 
 class CashCredited(EntryPosted, Settling):
+    is_reversible = True
+
     command: CreditCash
+
+    def details(self) -> tuple[str, ...]:
+        booked = [f"{self.settles} had booked {self.booked_before:,} of it"] if self.booked_before else []
+        return *super().details(), *booked
 
 
 class CashSwept(EntryPosted):
@@ -166,7 +245,7 @@ class SecuritiesPosted(EntryPosted, abstract=True):
     command: SecuritiesEntry
 
     def tags(self) -> tuple[str, ...]:
-        return (security_tag(self.command.security),)
+        return *super().tags(), security_tag(self.command.security)
 
 
 class SecuritiesCredited(SecuritiesPosted):

@@ -1,12 +1,12 @@
 """The one gate that an order of any kind passes to move, whichever command, run, file or page moves it."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeVar
 
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.messages import Event, EventType, Objection, Refusal
-from ledger.domain.kernel.postings import FREE, OUTSIDE, Postings
-from ledger.domain.settlement.obligation import Obligation
+from ledger.domain.kernel.postings import FREE, OUTSIDE, Postings, cash_moved, netted
+from ledger.domain.settlement.obligation import Obligation, Remark
 from ledger.domain.settlement.order import Order
 from ledger.domain.standing.account import known_account
 from ledger.domain.standing.standpoint import Standpoint
@@ -14,8 +14,25 @@ from ledger.domain.standing.standpoint import Standpoint
 AnyObligation = TypeVar("AnyObligation", bound=Obligation)
 
 
+Check = Callable[[Obligation, Standpoint], Iterable[Objection]]
+
+
+class Waived(Remark, abstract=True):
+    lifted: tuple[Objection, ...]
+
+
 def objections(subject: Obligation, point: Standpoint) -> list[Objection]:
-    return [found for check in point.fund.catalog.objections for found in check(subject, point)]
+    """All that stands against its next move, by all that is known, and that nobody has waived."""
+    return unwaived(subject, point, point.fund.catalog.objections)
+
+
+def unwaived(subject: Obligation, point: Standpoint, checks: Iterable[Check]) -> list[Objection]:
+    if not subject.is_exposed:
+        return []
+    found = [each for check in checks for each in check(subject, point)]
+    waivers = (each for each in subject.remarks if isinstance(each, Waived) and each.at <= point.now)
+    lifted = {(each.code, each.grounds) for waiver in waivers for each in waiver.lifted} if found else ()
+    return [each for each in found if (each.code, each.grounds) not in lifted]
 
 
 def due(case: Case, kind: type[AnyObligation], statuses: Collection[str], *, unless: bool = False) -> AnyObligation:
@@ -29,23 +46,33 @@ def due(case: Case, kind: type[AnyObligation], statuses: Collection[str], *, unl
 
 def uncovered(case: Case, postings: Postings) -> str | None:
     """The book in which the fund lacks what these postings give up, now or at a later moment."""
-    for book, account, asset, amount in postings:
+    for of, account, asset, amount in postings:
         if (
             amount < 0
-            and book == "cash"
+            and of == "cash"
             and account != OUTSIDE
             and not known_account(case, account).covers(case, -amount)
         ):
-            return book
-        if amount < 0 and (book, account) == ("securities", FREE) and case.fund.lowest(book, asset, case.at) < -amount:
-            return book
+            return of
+        if amount < 0 and (of, account) == ("securities", FREE) and case.fund.lowest(of, asset, case.at) < -amount:
+            return of
     return None
 
 
 def move(case: Case, order: Order, kind: EventType, status: str, postings: Postings, **facts: Any) -> Event:
-    """Make all of these postings, or none."""
-    if book := uncovered(case, postings):
+    """Make all of these postings or, without cover, none."""
+    if lacking := uncovered(case, postings):
         held, status, reason = order.lacking
-        return case.record(held, status, reasons=[reason if book == "cash" else "lack_of_securities"])
-    flags = [found.code for found in objections(order, Standpoint.of(case))] if order.pays else []
-    return case.record(kind, status, flags=[*flags, *facts.pop("flags", ())], postings=postings, **facts)
+        return case.record(held, status, reasons=[reason if lacking == "cash" else "lack_of_securities"])
+    return book(case, order, kind, status, postings, **facts)
+
+
+def book(case: Case, subject: Obligation, kind: EventType, status: str, postings: Postings, **facts: Any) -> Event:
+    """Record a move, flagged with each objection that it overrides, and less what credits have brought in."""
+    if found := objections(subject, Standpoint.of(case)):
+        facts |= {"objections": found, "flags": [*facts.get("flags", ()), *(each.code for each in found)]}
+    for name in {posting.account for posting in postings if posting.book == "cash"} - {OUTSIDE} if subject.ties else ():
+        if (credited := min(cash_moved(postings, name), subject.credited(name))) > 0:
+            postings = netted(postings + known_account(case, name).receive(-credited))
+            facts |= {"credited": credited, "at": max(case.at, *(tie.at for tie in subject.ties))}
+    return case.record(kind, status, postings=postings, **facts)

@@ -1,11 +1,9 @@
 """Payment instructions, from receipt to execution."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, tzinfo
 from decimal import Decimal
-from functools import lru_cache
 from typing import cast
-from zlib import crc32
 
 from pydantic import Field
 
@@ -16,18 +14,21 @@ from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.kernel.postings import opposite
 from ledger.domain.kernel.terms import Fee
 from ledger.domain.settlement.claim import Claim
-from ledger.domain.settlement.expectation import Settling
-from ledger.domain.settlement.gate import due, move
-from ledger.domain.settlement.matching import claim_named, payable_met, settled_by
-from ledger.domain.settlement.obligation import Next
-from ledger.domain.settlement.order import Order, OrderReceived, PlaceOrder, Stake, orders_for
+from ledger.domain.settlement.expectation import redeems_tag
+from ledger.domain.settlement.gate import book, due, move
+from ledger.domain.settlement.matching import claim_named, net_before, payable_met
+from ledger.domain.settlement.obligation import Moved, Next
+from ledger.domain.settlement.order import Braked, Order, OrderReceived, PlaceOrder, Stake, orders_for, twin_tag
 from ledger.domain.settlement.screening import Screening, send_by
-from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled
+from ledger.domain.settlement.ties import Settling, settled_by
+from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled, reject, release, suspend
 from ledger.domain.standing.account import Account, known_account
 from ledger.domain.standing.authorization import Kind
+from ledger.domain.standing.payees import payees_in_force
+from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.fields import Amount, ClockTime, Code, Currency, Day, ExactMoment, FieldError, Month, Text
-from ledger.domain.values.money import is_payable
-from ledger.domain.values.times import by_time
+from ledger.domain.values.money import ZERO, is_payable
+from ledger.domain.values.times import at_time, by_time
 from ledger.domain.values.words import words_agree
 
 PAYABLE = ("accepted", "held")
@@ -89,14 +90,23 @@ class SubmitInstruction(PlaceOrder, name="instruction.submit"):
         screening.reasons += self._faults_of_destination(screening.account, screening.known(self.to_account))
         if self.amount_words and self.amount is not None:
             screening.reject_if(not words_agree(self.amount_words, self.amount, screening.currency), "words_mismatch")
-        if self.kind == "deposit" and self.to_account is None:
-            screening.deposit_bank(self.payee_bank, self.payee_name)
-        if not screening.reasons and self.has_twin(case, screening.currency):
-            screening.flags.append("possible_duplicate")
-        if not screening.reasons and (net := self.netting(case.fund)) and net.left != -(self.amount or 0):
+        screening.reject_if(self.kind == "transfer" and (self.payee_name or self.payee_account), "transfer_to_payee")
+        screening.deposit_bank(self.banks())
+        net = None if screening.reasons else self.netting(case.fund)
+        if net and net.left != -(self.amount or 0):
             screening.flags.append("netting_differs")
-        latest = send_by(case, self.value_date, case.terms.instructions.cut_off, self.due_time)
-        return screening.conclude(InstructionAccepted, "accepted", InstructionRejected, latest)
+        return screening.conclude(InstructionAccepted, "accepted", InstructionRejected, self._send_by(case, net))
+
+    def _send_by(self, case: Case, net: Claim | None) -> datetime | None:
+        """Its deadline is its own due time, or that of the net payable which it pays."""
+        times = [(self.value_date, self.due_time), *([(net.day, net.due_time)] if net else ())]
+        due = min((at_time(day, clock, case.zone) for day, clock in times if day and clock), default=None)
+        latest = send_by(case, self.value_date, case.terms.instructions.cut_off, due)
+        return min(filter(None, (latest, net and net.deadline(case.zone))), default=None)
+
+    def banks(self) -> list[str]:
+        """For a deposit, the names that its bank may be listed by."""
+        return [name for name in (self.payee_bank, self.payee_name) if name] if self.kind == "deposit" else []
 
     def _faults_of_destination(self, account: Account | None, target: Account | None) -> Iterable[str]:
         if self.to_amount is not None and not is_payable(self.to_amount, target.decimals if target else None):
@@ -108,42 +118,26 @@ class SubmitInstruction(PlaceOrder, name="instruction.submit"):
         elif self.kind != "fx" and self.to_amount not in (None, self.amount):
             yield "invalid_amount"
 
+    @property
+    def pays_registrar(self) -> bool:
+        return not self.to_account and bool(self.netting_date or self.kind == "redemption")
+
     def netting(self, fund: Fund, instructed: Mapping[str, Decimal] | None = None) -> Claim | None:
         """The registrar's net payable that paying this would settle."""
-        if self.to_account or not (self.netting_date or self.kind == "redemption"):
+        if not self.pays_registrar:
             return None
         assert self.account and self.amount and self.value_date
         if self.netting_date:
             return claim_named(fund, str(self.netting_date), self.account)
         return payable_met(fund, self.account, self.amount, self.value_date, instructed or {})
 
-    def _payment(self) -> tuple[object, ...]:
-        return self.payee_name, self.payee_account, self.to_account, self.amount
+    def twin_tags(self) -> tuple[str, ...]:
+        """A deal is found by its party's name, for it has no account number."""
+        names = (self.payee_bank, self.payee_name) if self.kind in ("deposit", "investment") else ()
+        return (*super().twin_tags(), *(twin_tag(self.amount, name) for name in names if name))
 
-    def tag(self) -> str:
-        """Shared by instructions that may be the same payment. It is short, so it can collide."""
-        return _twin_tag(self.payee_name, self.payee_account, self.to_account, self.amount, self.value_date)
-
-    def consults(self) -> tuple[str, ...]:
-        return (self.tag(),)
-
-    def has_twin(self, case: Case, currency: str | None) -> bool:
-        for event in case.fund.history.newest(self.tag()):
-            other = case.fund.item(Instruction, event.subject)
-            if (
-                other
-                and (other.is_open or other.status == "executed")
-                and (other.order._payment(), other.first.currency) == (self._payment(), currency)
-            ):
-                return True
-        return False
-
-
-# It is asked for to read ahead, to decide and to index.
-@lru_cache(maxsize=16_384)
-def _twin_tag(payee: str | None, number: str | None, own: str | None, amount: Decimal | None, day: date | None) -> str:
-    payment = f"{payee}/{number}/{own}/{amount and amount.normalize()}"
-    return f"/{Instruction.kind}/{day}/{crc32(payment.encode()):x}"
+    def likeness(self) -> object:
+        return self.account if self.to_account else None
 
 
 class InstructionStep(Command):
@@ -196,18 +190,17 @@ class SuspendInstruction(ReasonedStep, name="instruction.suspend"):
     example = 'F1 I-7 --reason "No contract was sent"'
 
     def decide(self, case: Case) -> Event:
-        case.step(Instruction, PAYABLE)
-        return case.record(InstructionSuspended, "suspended")
+        return suspend(case, Instruction, InstructionSuspended)
 
 
 class ReleaseInstruction(InstructionStep, name="instruction.release"):
     """Let a suspended instruction be paid."""
 
+    is_reviewed = True
     example = "F1 I-8"
 
     def decide(self, case: Case) -> Event:
-        case.step(Instruction, ("suspended",))
-        return case.record(InstructionReleased, "accepted")
+        return release(case, Instruction, InstructionReleased)
 
 
 class RejectInstruction(ReasonedStep, name="instruction.reject"):
@@ -216,28 +209,37 @@ class RejectInstruction(ReasonedStep, name="instruction.reject"):
     example = 'F1 I-7 --reason "It breaks the fund contract"'
 
     def decide(self, case: Case) -> Event:
-        case.step(Instruction, OPEN)
-        return case.record(InstructionDeclined, "rejected")
+        return reject(case, Instruction, InstructionDeclined)
 
 
 class ReturnInstruction(ReasonedStep, name="instruction.return"):
     """Record that a payment came back from the payee's bank."""
 
+    is_reviewed = True
     example = 'F1 I-6 --reason "No such account"'
 
     def decide(self, case: Case) -> Event:
         if case.subject(Instruction).order.to_account:
             raise Refusal("wrong_status")
-        execution = case.step(Instruction, ("executed",)).last
-        settled = settled_by(case.fund, execution)
-        return case.record(InstructionReturned, "returned", postings=opposite(execution.postings), settles=settled)
+        paid = case.step(Instruction, ("executed",))
+        known_account(case, paid.order.account or "").require_open()
+        settled = settled_by(case.fund, paid.last)
+        return book(case, paid, InstructionReturned, "returned", opposite(paid.last.postings), settles=settled)
 
 
 class PaymentOrdered(OrderReceived, abstract=True):
     opens = "instruction"
 
     def filed_under(self) -> tuple[str, ...]:
-        return super().filed_under() if self.status == "rejected" else (cast(SubmitInstruction, self.order).tag(),)
+        order = cast(SubmitInstruction, self.order)
+        if self.status == "rejected":
+            return super().filed_under()
+        own = f"/{Instruction.kind}/{order.value_date}"
+        return (
+            (own, redeems_tag(order.netting_date or order.value_date, order.account))
+            if order.pays_registrar
+            else (own,)
+        )
 
     def narrative(self) -> str | None:
         return cast(SubmitInstruction, self.order).purpose
@@ -251,7 +253,7 @@ class InstructionRejected(PaymentOrdered):
     command: SubmitInstruction
 
 
-class InstructionExecuted(Settling):
+class InstructionExecuted(Settling, Moved):
     command: ExecuteInstruction
 
 
@@ -263,11 +265,11 @@ class InstructionCancelled(OrderCancelled):
     command: CancelInstruction
 
 
-class InstructionSuspended(Event):
+class InstructionSuspended(Braked):
     command: SuspendInstruction
 
 
-class InstructionReleased(Event):
+class InstructionReleased(Braked):
     command: ReleaseInstruction
 
 
@@ -275,7 +277,7 @@ class InstructionDeclined(Event):
     command: RejectInstruction
 
 
-class InstructionReturned(Settling):
+class InstructionReturned(Settling, Moved):
     command: ReturnInstruction
 
 
@@ -295,16 +297,44 @@ class Instruction(Order):
         net = self.order.netting(fund)
         return min(self.deadline(zone), net.deadline(zone)) if net else self.deadline(zone)
 
+    def letters(self, point: Standpoint) -> Iterator[Event]:
+        yield from super().letters(point)
+        letter = payees_in_force(point.fund, point.now).get(self.order.kind or "")
+        if letter and letter.names(self.order.payee_account or ""):
+            yield letter
+
+    def inflow(self, account: str) -> Due | None:
+        """A payment can come back."""
+        order = self.order
+        if self.status == "executed" and account == order.account and order.amount and not order.to_account:
+            return account, order.amount, self.last.at.date()
+        return super().inflow(account)
+
     def deadline(self, zone: tzinfo) -> datetime:
         """When it must be paid by: its due time, else the end of its value date."""
         order = self.order
         assert order.value_date
         return by_time(order.value_date, order.due_time, zone)
 
-    def dues(self) -> Iterable[Due]:
+    def legs(self) -> Iterable[Due]:
         order = self.order
         assert order.account and order.amount and order.value_date
         payment = (order.account, -order.amount, order.value_date)
         if order.to_account is None:
             return (payment,)
         return payment, (order.to_account, order.to_amount or order.amount, order.value_date)
+
+
+def redemptions(fund: Fund, also: Instruction | None = None) -> Iterator[tuple[Instruction, Claim | None, Decimal]]:
+    """Each open payment to the registrar, the net that it counts against, and what those before it pay of that."""
+    instructed: dict[str, Decimal] = {}
+    for paying in {each.id: each for each in (*fund.open(Instruction), *filter(None, [also]))}.values():
+        order = paying.order
+        if order.pays_registrar:
+            assert order.account and order.amount and order.value_date
+            # A net that is spoken for, or paid, is still the one that it would pay again.
+            net = order.netting(fund, instructed) or net_before(fund, order.account, order.value_date)
+            before = instructed.get(net.id, ZERO) if net else ZERO
+            yield paying, net, before
+            if net:
+                instructed[net.id] = before + order.amount

@@ -1,32 +1,40 @@
 """Tying the cash that moves to the claim that it settles."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from pydantic import Field
 
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
+from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Command, Event, Refusal
-from ledger.domain.kernel.postings import OUTSIDE
-from ledger.domain.settlement.claim import Claim, claims
-from ledger.domain.settlement.expectation import EntryMatched, Expectation, Settling, netting_id
-from ledger.domain.values.fields import Code
+from ledger.domain.kernel.postings import OUTSIDE, cash_moved
+from ledger.domain.settlement.claim import Claim, claim_under, claims
+from ledger.domain.settlement.expectation import Expectation, netting_id
+from ledger.domain.settlement.obligation import Obligation, came_tag
+from ledger.domain.settlement.ties import EntryMatched, Settling, settled_by
+from ledger.domain.values.fields import Code, is_name
 from ledger.domain.values.money import ZERO
+
+# How much older than a step recorded after it another may be, and still be looked for.
+_BACKDATING = timedelta(35)
 
 
 class MatchEntry(Command, name="entry.match"):
-    """Tie cash that has already moved to the expected receipt or the day of netting that it settles.
+    """Tie cash that has already moved to the receipt, the day of netting or the order that it settles.
 
     It also mends a wrong match. Like a reversal, it takes the entry's own time.
     """
 
     acts_on = "entry"
+    is_reviewed = True
     example = "F1 C-1 --settles E-1"
 
     entry: Code = Field(description="The id of the credit, or of the execution of the instruction.")
-    settles: Code = Field(description="The expected receipt's id, or the date of the netting.")
+    settles: Code = Field(description="The id of the expected receipt or the order, or the date of the netting.")
 
     def decide(self, case: Case) -> Event:
         entry = case.fund.event(self.entry)
@@ -34,13 +42,23 @@ class MatchEntry(Command, name="entry.match"):
             raise Refusal("unknown_subject")
         outside = [posting for posting in entry.postings if posting.account == OUTSIDE]
         is_overtaken = any(event.seq > entry.seq and event.postings for event in case.fund.tagged(entry.subject))
-        if not isinstance(entry, Settling) or len(outside) != 1 or is_overtaken:
+        if (
+            not isinstance(entry, Settling)
+            or len(outside) != 1
+            or is_overtaken
+            or entry.booked_before
+            or is_relied_on(case.fund, entry)
+        ):
             raise Refusal("wrong_status")
         expected = claim_named(case.fund, self.settles, entry.postings[0].account)
         if expected is None:
             raise Refusal("unknown_subject")
         amount, was = -outside[0].amount, settled_by(case.fund, entry)
-        if was == expected.id or not expected.takes(amount):
+        if (
+            was == expected.id
+            or not expected.takes(amount)
+            or (expected.is_of_order and (entry.subject != self.entry or entry.at < expected.source.first.at))
+        ):
             raise Refusal("wrong_status")
         return case.record(
             EntryMatched, "matched", at=entry.at, matches=entry.seq, settles=expected.id, was=was, amount=amount
@@ -49,21 +67,67 @@ class MatchEntry(Command, name="entry.match"):
 
 def claim_named(fund: Fund, name: str, account: str) -> Claim | None:
     for subject in (name, netting_id(name, account)):
-        found = fund.item(Expectation, subject)
-        if found and found.account == account and found.status != "cancelled":
+        found = fund.item(Item, subject)
+        if isinstance(found, Obligation):
+            return claim_under(found, account)
+        if isinstance(found, Expectation) and found.account == account and found.status != "cancelled":
             return found.claim(fund)
     return None
 
 
-def claim_met(case: Case, account: str, amount: Decimal, ref: str | None) -> Claim | None:
-    """What a credit pays, as far as its reference or its amount can tell."""
-    awaited = [found for found in claims(case.fund) if found.account == account and found.left > 0]
-    if not awaited:
-        return None
-    horizon = case.at.date() + timedelta(case.terms.reconciliation.early_receipt_days)
-    named = [found for found in awaited if ref and ref in (found.id, found.ref)]
-    equal = [found for found in awaited if found.left == amount and found.day <= horizon and not (ref and found.ref)]
-    return min(named or equal, key=lambda found: found.day, default=None)
+class Fit(NamedTuple):
+    """Something that a credit may be the money for."""
+
+    id: str
+    day: date
+    # How much of it a step has booked already.
+    booked: Decimal = ZERO
+
+
+def fit_named(case: Case, name: str, account: str, amount: Decimal) -> Fit | None:
+    subject = case.fund.item(Obligation, name)
+    if subject and (booked := subject.unconfirmed(account)) > 0:
+        return Fit(subject.id, case.at.date(), min(booked, amount))
+    claim = claim_named(case.fund, name, account)
+    return Fit(claim.id, claim.day) if claim and claim.takes(amount) and _had_arisen(claim, case) else None
+
+
+def _had_arisen(claim: Claim, case: Case) -> bool:
+    return not claim.is_of_order or claim.source.first.at <= case.at
+
+
+def fits_by_reference(case: Case, account: str, amount: Decimal, ref: str) -> list[Fit]:
+    if is_name(ref) and case.fund.item(Obligation, ref) and (fit := fit_named(case, ref, account, amount)):
+        return [fit]
+    named = [claim for claim in _awaited(case, account) if ref in (claim.id, claim.ref)]
+    return [Fit(claim.id, claim.day) for claim in [claim for claim in named if claim.left == amount] or named]
+
+
+def fits_by_amount(case: Case, account: str, amount: Decimal, ref: str | None) -> list[Fit]:
+    """What is awaited for just this amount, and what a step has just booked for it."""
+    today, early = case.at.date(), timedelta(case.terms.reconciliation.early_receipt_days)
+    fits = [
+        Fit(claim.id, claim.day)
+        for claim in _awaited(case, account)
+        if amount in (claim.left, claim.sure) and not (ref and claim.ref)
+        if claim.day <= (today if claim.is_of_order else today + early)
+    ]
+    for step in case.fund.history.newest(came_tag(account, amount)):
+        if step.at.date() < today - early - _BACKDATING:
+            break
+        is_near = abs(step.at.date() - today) <= (early if getattr(step, "has_interest", False) else timedelta())
+        subject = case.fund.item(Obligation, step.subject) if is_near else None
+        stands = subject and any(own.seq == step.seq for own in subject.steps)
+        if subject and stands and cash_moved(step.postings, account) == amount <= subject.unconfirmed(account):
+            # Two that are both booked are all one: neither is booked again.
+            return [*fits, Fit(subject.id, step.at.date(), amount)]
+    return fits
+
+
+def _awaited(case: Case, account: str) -> Iterator[Claim]:
+    return (
+        claim for claim in claims(case.fund) if claim.account == account and claim.left > 0 and _had_arisen(claim, case)
+    )
 
 
 def payable_met(
@@ -81,7 +145,13 @@ def payable_met(
     return min(fitting, key=lambda found: abs(found.day - value_date), default=None)
 
 
-def settled_by(fund: Fund, entry: Event) -> str | None:
-    """What an entry is tied to, by the last match or else by its own decision."""
-    matches = (event.settles for event in reversed(fund.tagged(entry.command.id)) if isinstance(event, EntryMatched))
-    return next(matches, getattr(entry, "settles", None))
+def net_before(fund: Fund, account: str, value_date: date) -> Claim | None:
+    """The net of a day, paid or not; else the last before it that is still payable."""
+    owed = [claim for claim in claims(fund) if claim.account == account and claim.left < 0 and claim.day < value_date]
+    return claim_named(fund, str(value_date), account) or max(owed, key=lambda claim: claim.day, default=None)
+
+
+def is_relied_on(fund: Fund, entry: Event) -> bool:
+    """Whether a later step of an order has left this credit's money out, as having come already."""
+    subject = fund.item(Obligation, settled_by(fund, entry) or "")
+    return subject is not None and any(step.seq > entry.seq and getattr(step, "credited", 0) for step in subject.steps)

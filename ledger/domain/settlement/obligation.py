@@ -1,11 +1,17 @@
 """Whatever will move the fund's cash by a step of its own: an order, a clearing notice, an advance."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, tzinfo
-from typing import NamedTuple
+from decimal import Decimal
+from typing import ClassVar, NamedTuple
 
 from ledger.domain.kernel.fund import Fund
-from ledger.domain.kernel.items import Item
+from ledger.domain.kernel.items import Due, Item
+from ledger.domain.kernel.messages import Event
+from ledger.domain.kernel.postings import OUTSIDE, cash_moved
+from ledger.domain.settlement.ties import EntryMatched, Settling, paid_by, retied
+from ledger.domain.values.fields import short_tag
+from ledger.domain.values.money import ZERO
 from ledger.domain.values.times import end_of
 
 
@@ -19,8 +25,41 @@ class Next(NamedTuple):
     fields: Mapping[str, str] = {}
 
 
+class Moved(Event, abstract=True):
+    """A step that moves what is owed."""
+
+    is_reversible = True
+    # Whether its amount, having interest in it, tells it from others for some days.
+    has_interest: ClassVar[bool] = False
+
+    # What credits had brought in already, and so is not among its postings.
+    credited: Decimal = ZERO
+
+    def tags(self) -> tuple[str, ...]:
+        cash = (posting for posting in self.postings if posting.book == "cash" and posting.account != OUTSIDE)
+        return tuple(came_tag(posting.account, posting.amount) for posting in cash if posting.amount > 0)
+
+
+def came_tag(account: str, amount: Decimal) -> str:
+    return short_tag("came", account, amount)
+
+
+class Remark(Event, abstract=True):
+    """Something said of an order that is no step in its life: an advice, a waiver."""
+
+    is_reversible = True
+
+
 class Obligation(Item):
-    """Its `dues` come in the order that they move."""
+    """What another party owes under it is booked once, whether its own step or a credit comes first."""
+
+    # The credits that are tied to it, and the remarks on it.
+    ties: Sequence[Event] = ()
+    remarks: Sequence[Event] = ()
+
+    def legs(self) -> Iterable[Due]:
+        """The cash that its steps have yet to move, in their order."""
+        raise NotImplementedError
 
     def next_step(self, today: date) -> Next:
         raise NotImplementedError
@@ -28,7 +67,56 @@ class Obligation(Item):
     @property
     def day(self) -> date:
         """The day of its next move."""
-        return next(iter(self.dues()))[2]
+        return next(iter(self.legs()))[2]
 
     def due_by(self, fund: Fund, zone: tzinfo) -> datetime:
         return end_of(self.day, zone)
+
+    @property
+    def is_exposed(self) -> bool:
+        """Whether it has a move to make that an objection could stop."""
+        return False
+
+    def apply(self, event: Event) -> None:
+        undone = event.undoes()
+        if isinstance(event, Remark):
+            self.remarks = [*self.remarks, event]
+        elif undone and any(remark.seq == undone for remark in self.remarks):
+            self.remarks = [remark for remark in self.remarks if remark.seq != undone]
+        elif event.subject != self.id and (undone or isinstance(event, Settling | EntryMatched)):
+            self.ties = retied(self.ties, event)
+        elif undone and undone != self.first.seq:
+            # The holds and fails that followed a step go with it.
+            self.steps = [step for step in self.steps if step.seq < undone]
+        else:
+            self.steps.append(event)
+
+    def inflow(self, account: str) -> Due | None:
+        """The next leg that brings cash into an account."""
+        return next((leg for leg in self.legs() if leg[0] == account and leg[1] > 0), None) if self.is_open else None
+
+    def credited(self, account: str) -> Decimal:
+        """What credits have brought into an account that no step has yet answered for."""
+        came = sum((amount for _, amount in paid_by(self.ties, self.id, account)), ZERO)
+        return came and came - sum(step.credited for step in self.steps if isinstance(step, Moved))
+
+    def unconfirmed(self, account: str) -> Decimal:
+        """What its steps have brought into an account that no credit has yet answered for."""
+        booked = sum((max(cash_moved(step.postings, account), ZERO) for step in self.steps), ZERO)
+        return booked - sum(tie.booked_before for tie in self.ties if isinstance(tie, Settling))
+
+    def dues(self) -> Iterable[Due]:
+        if not self.ties:
+            return self.legs()
+        dues, spent = [], ZERO
+        for account, amount, day in self.legs():
+            taken = max(min(amount, self.credited(account) - spent), ZERO)
+            dues.append((account, amount - taken, day))
+            spent += taken
+        return dues
+
+    @property
+    def is_paid_in(self) -> bool:
+        """Whether credits have brought all that its next leg is to bring."""
+        account, amount, _ = next(iter(self.legs()))
+        return 0 < amount <= self.credited(account)

@@ -7,14 +7,16 @@ and is undone by a `reversal`.
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.messages import Event, EventType
 from ledger.domain.kernel.terms import Terms
-from ledger.domain.settlement.obligation import Obligation
+from ledger.domain.settlement.obligation import Moved, Obligation
 from ledger.domain.standing.authorization import Signed
-from ledger.domain.values.fields import Stamp
+from ledger.domain.standing.standpoint import Standpoint
+from ledger.domain.values.fields import Stamp, folded, short_tag
 
 
 class Stake(NamedTuple):
@@ -27,6 +29,16 @@ class Stake(NamedTuple):
     party: str | None
     day: date | None
     currency: str | None = None
+    # The securities that it delivers or pledges, with their quantities.
+    delivers: tuple[tuple[str, Decimal], ...] = ()
+    # Whether it delivers them for nothing.
+    is_free: bool = False
+
+
+# It is asked for to read ahead, to decide, to index and at the gate.
+@lru_cache(maxsize=16_384)
+def twin_tag(amount: Decimal | None, party: str | None) -> str:
+    return short_tag("twin", amount, folded(party or "").lstrip("0"))
 
 
 class PlaceOrder(Signed):
@@ -34,6 +46,21 @@ class PlaceOrder(Signed):
 
     def stake(self) -> Stake:
         raise NotImplementedError
+
+    def twin_tags(self) -> tuple[str, ...]:
+        """Shared by orders that may be the same one."""
+        return (twin_tag(self.principal(), self.stake().party),)
+
+    def principal(self) -> Decimal | None:
+        """The amount that a twin would share."""
+        return self.stake().amount
+
+    def consults(self) -> tuple[str, ...]:
+        return self.twin_tags()
+
+    def likeness(self) -> object:
+        """What must be the same, besides the amount and the party, in a twin of its own kind."""
+        return None
 
     def calendar(self, terms: Terms) -> str:
         """Unless its account names another."""
@@ -63,10 +90,19 @@ class OrderReceived(Event, abstract=True):
         return super().tags()
 
     def tags(self) -> tuple[str, ...]:
-        return (*self.filed_under(), f"/pays/{self.pays[0]}") if self.pays else self.filed_under()
+        own = self.filed_under() if self.status == "rejected" else (*self.filed_under(), *self.order.twin_tags())
+        return (*own, f"/pays/{self.pays[0]}") if self.pays else own
+
+    def letters(self, fund: Fund) -> Iterator[Event]:
+        """The manager's letters that it was made from."""
+        return iter(())
 
     def details(self) -> tuple[str, ...]:
         return self.notes
+
+
+class Braked(Event, abstract=True):
+    """The custodian has suspended an order, or released it."""
 
 
 class Order(Obligation):
@@ -83,6 +119,38 @@ class Order(Obligation):
     def is_waiting(self) -> bool:
         """Whether it can still be called off: nothing has moved that binds the fund to go on."""
         return self.is_open
+
+    @property
+    def is_exposed(self) -> bool:
+        return self.is_waiting or (self.is_open and next(iter(self.legs()))[1] <= 0)
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.status in ("rejected", "cancelled")
+
+    @property
+    def is_live(self) -> bool:
+        """Whether it is open or done, and so can have a twin."""
+        return self.is_open or (self.status != "returned" and any(isinstance(step, Moved) for step in self.steps))
+
+    @property
+    def is_failed_by_other_side(self) -> bool:
+        """A fail with no reason of ours was reported by the other side, who must first mend it."""
+        last = next(step for step in reversed(self.steps) if not isinstance(step, Braked))
+        return last.status == "failing" and not last.reasons
+
+    def signatures(self) -> Iterator[tuple[Event, Stake]]:
+        """Each event in which the manager committed the fund under it, and to what."""
+        if self.first.command is self.order:
+            yield self.first, self.order.stake()
+
+    def letters(self, point: Standpoint) -> Iterator[Event]:
+        """The manager's letters that named its payee."""
+        return self.first.letters(point.fund)
+
+    def follows_on(self, earlier: "Order") -> bool:
+        """Whether it begins only when a like one has ended, as a loan that is rolled over does."""
+        return False
 
 
 def orders_for(fund: Fund, key: str) -> Iterator[tuple[Order, Decimal]]:

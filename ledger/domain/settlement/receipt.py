@@ -57,6 +57,8 @@ class CancelReceipt(Command, name="receipt.cancel"):
 
 class ReceiptExpected(Event):
     opens = "receipt"
+    is_entry = True
+
     command: ExpectReceipt
 
     def tags(self) -> tuple[str, ...]:
@@ -64,6 +66,8 @@ class ReceiptExpected(Event):
 
 
 class ReceiptCancelled(Event):
+    is_entry = True
+
     command: CancelReceipt
 
 

@@ -1,25 +1,27 @@
 """Repos, in which the fund borrows against pledged bonds, and reverse repos, in which it lends."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.holdings import Position, pledging
 from ledger.domain.kernel.items import Due
-from ledger.domain.kernel.messages import AnyCommand, Command, Event, Refusal
+from ledger.domain.kernel.messages import AnyCommand, Command, Event, Objection, Refusal
 from ledger.domain.kernel.postings import Postings, opposite
 from ledger.domain.kernel.terms import Terms
+from ledger.domain.settlement.authority import faults
 from ledger.domain.settlement.gate import due, move
-from ledger.domain.settlement.obligation import Next
+from ledger.domain.settlement.obligation import Moved, Next
 from ledger.domain.settlement.order import Order, OrderReceived, PlaceOrder, Stake
 from ledger.domain.settlement.screening import Screening, send_by
 from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled
 from ledger.domain.standing.account import known_account
-from ledger.domain.standing.authorization import Signed, judge_authority
+from ledger.domain.standing.authorization import Notice, Signed, in_force
+from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.fields import Amount, Code, Day, Text
 from ledger.domain.values.times import add_months
 
@@ -47,7 +49,23 @@ class BookRepo(PlaceOrder, name="repo.book"):
 
     def stake(self) -> Stake:
         larger = max(filter(None, (self.amount, self.closing_amount)), default=self.amount)
-        return Stake("investment", self.account, larger, self.counterparty, self.start_date)
+        pledged = tuple((line.security, line.quantity) for line in self.collateral) if self.side == "repo" else ()
+        return Stake("investment", self.account, larger, self.counterparty, self.start_date, None, pledged)
+
+    def principal(self) -> Decimal | None:
+        return self.amount
+
+    def likeness(self) -> object:
+        return self.side
+
+    def fault_of_rate(self, end: date, closing: Decimal, terms: Terms) -> str | None:
+        """No rates of repos are on record, so only one that no market would give is caught."""
+        assert self.amount and self.start_date
+        years = max(Decimal((end - self.start_date).days) / 365, Decimal(1))
+        if closing < self.amount:
+            return f"{self.amount:,} is lent, and only {closing:,} is to be repaid"
+        is_dear = (closing - self.amount) * 100 > self.amount * years * terms.settlement.off_market_percent
+        return f"{self.amount:,} is lent, and as much as {closing:,} is to be repaid" if is_dear else None
 
     def calendar(self, terms: Terms) -> str:
         return terms.calendars.trading if self.market == "exchange" else terms.calendars.banking
@@ -105,6 +123,7 @@ class CloseRepo(RepoStep, name="repo.close"):
 class ExtendRepo(RepoStep, Signed, name="repo.extend"):
     """Roll a running repo over to a later day, where the terms allow it."""
 
+    is_reviewed = True
     example = "F1 P-2 --at 2026-03-09T10:00 --end-date 2026-03-16 --closing-amount 100.20 --seal S1 --signers 甲"
 
     end_date: Day = Field(description="The new day of the closing leg.")
@@ -119,9 +138,9 @@ class ExtendRepo(RepoStep, Signed, name="repo.extend"):
         if order.market == "interbank" and not case.terms.interbank.repo_rollover:
             raise Refusal("no_rollover")
         account = known_account(case, order.account)
-        notice, reasons = judge_authority(
-            case, self, "investment", account.payable(self.closing_amount), account.currency
-        )
+        account.payable(self.closing_amount)
+        notice, stake = in_force(case.fund.every(Notice), case.at), repo.stake_with(self, repo.closing()[1])
+        reasons = faults(Standpoint.of(case), notice, self, stake._replace(currency=account.currency), case.at)
         reasons += order.faults_of_term(case, order.start_date, self.end_date)
         if self.end_date <= repo.closing()[0]:
             reasons.append("invalid_term")
@@ -129,7 +148,23 @@ class ExtendRepo(RepoStep, Signed, name="repo.extend"):
             reasons.append("not_a_working_day")
         if reasons:
             raise Refusal(*reasons)
-        return case.record(RepoExtended, "open", authorization=notice)
+        text = order.fault_of_rate(self.end_date, self.closing_amount, case.terms)
+        facts: dict[str, Any] = (
+            {"objections": [Objection(code="off_market", text=text)], "flags": ["off_market"]} if text else {}
+        )
+        return case.record(RepoExtended, "open", authorization=notice and notice.id, **facts)
+
+
+class FailRepo(RepoStep, name="repo.fail"):
+    """Record that the other side has not done its part of a leg. A run then leaves the repo to a person."""
+
+    example = 'F1 P-2 --reason "Bank A did not repay"'
+
+    reason: Text = Field(description="Why.")
+
+    def decide(self, case: Case) -> Event:
+        due(case, Repo, ("booked", *RUNNING))
+        return case.record(RepoFailed, "failing")
 
 
 class CancelRepo(RepoStep, CancelOrder, name="repo.cancel"):
@@ -157,11 +192,13 @@ class RepoRejected(RepoReceived):
     pass
 
 
-class RepoOpened(Event):
+class RepoOpened(Moved):
     command: OpenRepo
 
 
-class RepoClosed(Event):
+class RepoClosed(Moved):
+    has_interest = True
+
     command: CloseRepo
 
 
@@ -170,17 +207,21 @@ class RepoFailed(Event):
 
 
 class RepoExtended(Event):
+    is_entry = is_reversible = True
+
     command: ExtendRepo
     authorization: str
 
 
 class RepoCancelled(OrderCancelled):
+    is_entry = True
+
     command: CancelRepo
 
 
 class Repo(Order):
     kind = "repo"
-    open_statuses = frozenset({"booked", "open", "failing"})
+    open_statuses = frozenset({"booked", "open", "failing", "suspended"})
     lacking = RepoFailed, "failing", "lack_of_cash"
 
     order: BookRepo
@@ -190,9 +231,26 @@ class Repo(Order):
         return self.is_open and not self.has_opened
 
     def next_step(self, today: date) -> Next:
+        # A run books no cash that the other side owes, until a credit has brought it.
+        gives = next(iter(self.legs()))[1] < 0
+        ready = not self.is_failed_by_other_side if gives else self.is_paid_in
         if self.has_opened:
-            return Next("repo.close", "Settle the closing leg", automatic=True)
-        return Next("repo.open", "Settle the opening leg", today < self.closing()[0])
+            return Next("repo.close", "Settle the closing leg" if gives or ready else "See that it is repaid", ready)
+        what = "Settle the opening leg" if gives or ready else "See that the money comes"
+        return Next("repo.open", what, ready and (not gives or today < self.closing()[0]))
+
+    def stake_with(self, extension: ExtendRepo, closing: Decimal) -> Stake:
+        """An extension leaves all of it at risk for longer, whatever it says is to come back."""
+        stake = self.order.stake()
+        return stake._replace(amount=max(stake.amount or closing, closing, extension.closing_amount))
+
+    def signatures(self) -> Iterator[tuple[Event, Stake]]:
+        yield from super().signatures()
+        if extension := self.step(RepoExtended):
+            yield extension, self.stake_with(extension.command, extension.command.closing_amount)
+
+    def follows_on(self, earlier: Order) -> bool:
+        return isinstance(earlier, Repo) and earlier.closing()[0] <= (self.order.start_date or date.min)
 
     @property
     def has_opened(self) -> bool:
@@ -206,11 +264,11 @@ class Repo(Order):
 
     def leg(self, case: Case) -> Postings:
         """What its next leg moves. Only the fund's own collateral is in its books."""
-        account, amount, _ = next(iter(self.dues()))
+        account, amount, _ = next(iter(self.legs()))
         pledge = pledging(self.order.collateral) if self.order.side == "repo" else ()
         return known_account(case, account).receive(amount) + (opposite(pledge) if self.has_opened else pledge)
 
-    def dues(self) -> Iterable[Due]:
+    def legs(self) -> Iterable[Due]:
         order, (end_date, closing_amount) = self.order, self.closing()
         assert order.account and order.amount and order.start_date
         sign = 1 if order.side == "repo" else -1

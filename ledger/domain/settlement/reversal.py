@@ -3,22 +3,29 @@
 from pydantic import Field
 
 from ledger.domain.kernel.case import Case
+from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.items import Item
-from ledger.domain.kernel.messages import Command, Event, Refusal
-from ledger.domain.kernel.postings import opposite
+from ledger.domain.kernel.messages import WITHDRAWN_TAG, Command, Event, Refusal, review_id
+from ledger.domain.kernel.postings import OUTSIDE, opposite
 from ledger.domain.settlement.entry import shortfalls
-from ledger.domain.settlement.expectation import EntryMatched
+from ledger.domain.settlement.matching import is_relied_on
+from ledger.domain.settlement.obligation import Obligation
+from ledger.domain.settlement.order import Braked
+from ledger.domain.settlement.ties import is_or_ties, paid_by, settled_by
+from ledger.domain.standing.account import known_account
 from ledger.domain.values.fields import Code, Text
 
 
 class ReverseEntry(Command, name="entry.reverse"):
-    """Undo, once, a wrongly recorded event that moved cash or securities.
+    """Undo, once, a wrongly recorded event that moved cash or securities, or withdraw a wrong fact.
 
     The reversal takes the entry's own time, so history reads as it should have, while --known-at
-    still shows what was believed. An execution or settlement must be its subject's latest step.
+    still shows what was believed. An execution or settlement must be its subject's latest step,
+    holds and fails aside.
     """
 
     acts_on = "entry"
+    is_reviewed = True
     example = 'F1 C-1 --reason "Keyed twice"'
 
     entry: Code = Field(description="The id of the command to undo.")
@@ -28,33 +35,55 @@ class ReverseEntry(Command, name="entry.reverse"):
         entry = case.fund.event(self.entry)
         if entry is None:
             raise Refusal("unknown_subject")
-        about = case.fund.tagged(self.entry)
-        undone = any(event.undoes() == entry.seq for event in about)
-        item = case.fund.item(Item, entry.subject)
-        if undone or not entry.postings or entry.undoes() or (item and item.last.seq != entry.seq):
-            last = item.last if item and item.last.postings and not item.last.undoes() else None
-            detail = f"the step of {entry.subject} that can be reversed is {last.command.id}" if last else None
+        fund, item = case.fund, case.fund.item(Item, entry.subject)
+        # A remark or a paper is no step of its subject, and can be undone whatever has followed.
+        is_step = item is not None and any(step.seq == entry.seq for step in item.steps)
+        steps = _firm_steps(item) if item and is_step else []
+        is_last = not steps or steps[-1].seq == entry.seq
+        if fund.is_reversed(entry) or not (entry.postings or entry.is_reversible) or entry.undoes() or not is_last:
+            last = _firm_steps(item)[-1] if item else None
+            can_be = last and last.postings and not last.undoes()
+            detail = (
+                f"the step of {entry.subject} that can be reversed is {last.command.id}" if last and can_be else None
+            )
             raise Refusal("wrong_status", subject=entry.subject, detail=detail)
-        status = "reversed"
-        if item and item.last is not item.first:
-            status = item.steps[-2].status or status
-        steps_of = {subject for event in about if _is_or_ties(event, entry) for subject in event.advances()}
+        if later := _built_on(fund, entry, item if is_step else None):
+            raise Refusal("wrong_status", subject=entry.subject, detail=f"{later} rests on it: reverse that first")
+        for name in {posting.account for posting in entry.postings if posting.book == "cash"} - {OUTSIDE}:
+            known_account(case, name).require_open()
+        earlier = [step for step in item.steps if step.seq < entry.seq or not is_step] if item else []
+        steps_of = {
+            name for event in fund.tagged(self.entry) if is_or_ties(event, entry.seq) for name in event.advances()
+        }
+        steps_of.update([entry.subject] if is_step else (), [review_id(self.entry)] if entry.doubts else ())
         postings = opposite(entry.postings)
-        flags = shortfalls(case.fund, postings, entry.at)
+        days = entry.restates, entry.command.books_day(), entry.at.date() if entry.is_entry else None
         return case.record(
             EntryReversed,
-            status,
-            flags=flags,
+            (earlier[-1].status if earlier else None) or "reversed",
+            flags=shortfalls(fund, postings, entry.at),
             postings=postings,
+            restates=min(filter(None, days), default=None),
             at=entry.at,
             subject=entry.subject,
             reverses=entry.seq,
-            steps_of=sorted(steps_of | ({item.id} if item else set())),
+            steps_of=sorted(steps_of),
         )
 
 
-def _is_or_ties(event: Event, entry: Event) -> bool:
-    return event.seq == entry.seq or (isinstance(event, EntryMatched) and event.matches == entry.seq)
+def _firm_steps(item: Item) -> list[Event]:
+    """Without the holds, fails and lifted suspensions, which moved nothing."""
+    if item.status == "suspended":
+        return item.steps
+    return [step for step in item.steps if not isinstance(step, Braked) and step.status not in ("held", "failing")]
+
+
+def _built_on(fund: Fund, entry: Event, item: Item | None) -> str | None:
+    """A step and a credit for the same money are undone in the opposite order to that in which they came."""
+    if is_relied_on(fund, entry):
+        return settled_by(fund, entry)
+    credits = paid_by(item.ties, item.id, "") if isinstance(item, Obligation) else ()
+    return next((tie.subject for tie, _ in credits if tie.seq > entry.seq), None)
 
 
 class EntryReversed(Event):
@@ -70,4 +99,4 @@ class EntryReversed(Event):
         return self.reverses
 
     def tags(self) -> tuple[str, ...]:
-        return (self.command.entry,)
+        return (self.command.entry,) if self.postings else (self.command.entry, WITHDRAWN_TAG)

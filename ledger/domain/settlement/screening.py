@@ -1,16 +1,18 @@
 """How an order of any kind arrives: it is accepted, or rejected with every reason."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.messages import Event, EventType
+from ledger.domain.settlement.authority import faults
 from ledger.domain.settlement.gate import objections
 from ledger.domain.settlement.obligation import Obligation
-from ledger.domain.settlement.order import PlaceOrder
+from ledger.domain.settlement.order import PlaceOrder, Stake
 from ledger.domain.standing.account import Account, Accounts
-from ledger.domain.standing.authorization import judge_authority
+from ledger.domain.standing.authorization import Notice, in_force, original_missing
 from ledger.domain.standing.lists import is_listed
 from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.money import currency_decimals, is_payable
@@ -39,10 +41,17 @@ class Screening:
         # A fee on agreed figures has no signers, and rests on a letter that had.
         self.authorization: str | None = None
         if order is case.command:
-            self.authorization, faults = judge_authority(case, order, stake.kind, stake.amount, self.currency)
-            self.reasons += faults
+            self._judge_authority(stake._replace(currency=self.currency))
         for screen in case.fund.catalog.screens:
             screen(self)
+
+    def _judge_authority(self, stake: Stake) -> None:
+        case, notices = self.case, self.case.fund.every(Notice)
+        notice = in_force(notices, case.at)
+        self.authorization = notice.id if notice else None
+        self.reasons += faults(Standpoint.of(case), notice, self.order, stake, case.at)
+        if notice and original_missing(notices, notice, case.at):
+            self.flags.append("original_missing")
 
     def reject_if(self, fault: object, reason: str) -> None:
         if fault:
@@ -55,6 +64,7 @@ class Screening:
     def known(self, name: str | None) -> Account | None:
         account = self.case.fund.register(Accounts).by_name.get(name or "")
         self.reject_if(name and account is None, "unknown_account")
+        self.reject_if(account and account.closing, "account_closed")
         return account
 
     def payable(self, amount: Decimal | None) -> None:
@@ -72,13 +82,19 @@ class Screening:
         terms = self.case.terms.interbank
         if name is None or terms.unlisted_counterparty is None or (method == "dvp" and not terms.list_binds_dvp):
             return
-        if not is_listed(self.case, "counterparties", name, method):
+        if self._is_unlisted("counterparties", [name], method):
             (self.flags if terms.unlisted_counterparty == "flag" else self.reasons).append("unlisted_counterparty")
 
-    def deposit_bank(self, *names: str | None) -> None:
-        given = [name for name in names if name]
-        if given and self.case.terms.deposits.bank_list and not any(is_listed(self.case, "banks", n) for n in given):
-            self.reasons.append("unlisted_bank")
+    def deposit_bank(self, names: Sequence[str]) -> None:
+        self.reject_if(
+            names and self.case.terms.deposits.bank_list and self._is_unlisted("banks", names), "unlisted_bank"
+        )
+
+    def _is_unlisted(self, of: str, names: Sequence[str], method: str | None = None) -> bool:
+        answers = {is_listed(self.case.fund, of, self.case.at, name, method) for name in names}
+        if None in answers:
+            self.flags.append("no_list")
+        return answers == {False}
 
     def conclude(
         self, accepted: EventType, status: str, rejected: EventType, latest: datetime | None, **facts: Any
@@ -87,31 +103,30 @@ class Screening:
         facts |= {"authorization": self.authorization, "currency": self.currency, "decimals": self.decimals}
         kept = {"send_by": latest, "pays": self.pays} if self.pays else {"send_by": latest}
         if not self.reasons:
-            order = self.case.fund.opened(self.case.record(accepted, status, **facts, **kept))
+            self.flags += ["late"] if latest and self.case.at > latest else []
+            event = self.case.record(accepted, status, flags=self.flags, **facts, **kept)
+            order = self.case.fund.opened(event)
             assert isinstance(order, Obligation)
-            for found in objections(order, Standpoint.of(self.case)):
-                (self.reasons if found.rejects else self.flags).append(found.code)
-                self.notes += [found.text] if found.text else []
+            if not (found := objections(order, Standpoint.of(self.case))):
+                return event
+            for each in found:
+                (self.reasons if each.rejects else self.flags).append(each.code)
+            facts["objections"], self.notes = found, [each.text for each in found if each.text]
         if self.notes:
             facts["notes"] = self.notes
         if self.reasons:
             return self.case.record(rejected, "rejected", reasons=self.reasons, **facts)
-        if latest and self.case.at > latest:
-            self.flags.append("late")
         return self.case.record(accepted, status, flags=self.flags, **facts, **kept)
 
 
-def send_by(case: Case, day: date | None, cut_off: time | None, due_time: time | None = None) -> datetime | None:
-    """The last moment to send a payment for this day, by the cut-off and the lead."""
-    if day is None:
-        return None
-    latest = at_time(day, cut_off, case.zone) if cut_off else None
+def send_by(case: Case, day: date | None, cut_off: time | None, due: datetime | None = None) -> datetime | None:
+    """The last moment to send a payment for this day: by the cut-off, and by the lead before it is due."""
+    latest = at_time(day, cut_off, case.zone) if day and cut_off else None
     lead, calendars = case.terms.instructions.lead, case.terms.calendars
-    if lead is None or due_time is None:
-        return latest
-    due, length = at_time(day, due_time, case.zone), timedelta(seconds=int(lead.hours * 3600))
-    if lead.count == "clock":
-        timed = local(due - length, case.zone)
-    else:
-        timed = case.almanac.working_time_before(calendars.banking, calendars.working_hours, due, length, case.zone)
-    return min(timed, latest or timed)
+    if due and lead:
+        length = timedelta(seconds=int(lead.hours * 3600))
+        if lead.count == "clock":
+            due = local(due - length, case.zone)
+        else:
+            due = case.almanac.working_time_before(calendars.banking, calendars.working_hours, due, length, case.zone)
+    return min(filter(None, (latest, due)), default=None)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, datetime, tzinfo
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -14,18 +14,17 @@ from ledger.domain.kernel.messages import AnyCommand, Command, Event, Refusal, t
 from ledger.domain.kernel.postings import OUTSIDE, receive_securities, security_tag
 from ledger.domain.kernel.terms import Terms
 from ledger.domain.settlement.gate import due, move
-from ledger.domain.settlement.obligation import Next
+from ledger.domain.settlement.obligation import Moved, Next
 from ledger.domain.settlement.order import Order, OrderReceived, PlaceOrder, Stake
 from ledger.domain.settlement.screening import Screening, send_by
-from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled
+from ledger.domain.settlement.waiting import Advise, Advised, CancelOrder, OrderCancelled
 from ledger.domain.standing.account import known_account
-from ledger.domain.standing.authorization import judge_authority
 from ledger.domain.standing.lists import Method
 from ledger.domain.values.fields import Amount, Code, Currency, Day, Text
-from ledger.domain.values.money import ZERO, fits, rounded
+from ledger.domain.values.money import ZERO, fits, is_payable, rounded
 
 SETTLING = ("matched", "failing", "partial")
-OPEN = frozenset({"unmatched", "mismatched", *SETTLING, "half_settled"})
+OPEN = frozenset({"unmatched", "mismatched", *SETTLING, "half_settled", "suspended"})
 
 
 class BookTrade(PlaceOrder, name="trade.book"):
@@ -52,8 +51,17 @@ class BookTrade(PlaceOrder, name="trade.book"):
     trade_date: Day | None = Field(None, description="The day that it was done. Default: the day of `at`.")
 
     def stake(self) -> Stake:
-        amount = None if self.method == "free" else self.amount
-        return Stake("investment", self.account, amount, self.counterparty, self.settle_date, self.currency)
+        free = self.method == "free"
+        sold = ((self.security, self.quantity),) if self.side == "sell" and self.security and self.quantity else ()
+        amount = None if free else self.amount
+        return Stake("investment", self.account, amount, self.counterparty, self.settle_date, self.currency, sold, free)
+
+    def likeness(self) -> object:
+        # With no amount to tell them apart, free deliveries are compared by their quantity.
+        return self.side, self.security, self.method == "free" and self.quantity
+
+    def books_day(self) -> date | None:
+        return self.trade_date
 
     def calendar(self, terms: Terms) -> str:
         return terms.calendars.trading if self.market == "exchange_gross" else terms.calendars.banking
@@ -64,9 +72,6 @@ class BookTrade(PlaceOrder, name="trade.book"):
         screening = Screening(case, self, *elements, *(() if free else (self.amount, self.account)))
         screening.reject_if(free and self.amount, "invalid_amount")
         screening.reject_if(self.quantity is not None and self.quantity <= 0, "invalid_quantity")
-        if free and self.side == "sell":
-            # What is given away has no price to hold against a limit, so it takes a signer who has none.
-            screening.reasons += judge_authority(case, self, None, Decimal("Infinity"), "")[1]
         if self.market == "interbank":
             screening.counterparty(self.counterparty, self.method)
         cut_off = (self.market == "exchange_gross" and terms.exchange.gross_cut_off) or terms.instructions.cut_off
@@ -108,7 +113,10 @@ class SettleTrade(TradeStep, name="trade.settle"):
     example = "F1 T-2 --quantity 100"
 
     quantity: Amount | None = Field(None, description="The part to settle. Default: all that is left.")
-    amount: Amount | None = Field(None, description="The cash that a confirmation states. It must be the part's share.")
+    amount: Amount | None = Field(
+        None,
+        description="The cash that a confirmation states: the part's share, or within the terms' tolerance.",
+    )
     currency: Currency | None = Field(None, description="The currency that a confirmation states.")
     security: Code | None = Field(None, description="The security that a confirmation states.")
     side: Literal["buy", "sell"] | None = Field(None, description="The side that a confirmation states.")
@@ -127,9 +135,12 @@ class SettleTrade(TradeStep, name="trade.settle"):
         if unlike := [name for name, ours in stated.items() if getattr(self, name) not in (None, ours)]:
             raise Refusal(*(f"{name}_differs" for name in unlike))
         if quantity == quantity_left:
-            if self.amount not in (None, amount_left):
+            amount, tolerance = amount_left if self.amount is None else self.amount, case.terms.settlement.tolerance
+            is_near = abs(amount - amount_left) <= tolerance.get(trade.first.currency or "", ZERO)
+            if amount != amount_left and not (is_near and amount_left and is_payable(amount, trade.first.decimals)):
                 raise Refusal("amount_differs")
-            return _move(case, trade, TradeSettled, "settled", quantity, amount_left)
+            flags = ["amount_differs"] if amount != amount_left else []
+            return _move(case, trade, TradeSettled, "settled", quantity, amount, flags=flags)
         decimals = trade.first.decimals or 0
         exact = (order.amount or ZERO) * quantity / order.quantity
         # The depository may have rounded its share the other way.
@@ -162,14 +173,15 @@ class MoveLeg(TradeStep, name="trade.leg"):
         return _move(case, trade, TradeLegMoved, "settled" if is_second else "half_settled", *moving)
 
 
-def _move(case: Case, trade: "Trade", kind: type[Event], status: str, quantity: Decimal, amount: Decimal) -> Event:
+def _move(
+    case: Case, trade: "Trade", kind: type[Event], status: str, quantity: Decimal, amount: Decimal, **facts: Any
+) -> Event:
     """Move this much of each leg."""
     order, sign = trade.order, 1 if trade.order.side == "buy" else -1
     assert order.security
     cash = known_account(case, order.account).receive(-sign * amount) if amount and order.account else ()
-    return move(
-        case, trade, kind, status, cash + (receive_securities(order.security, sign * quantity) if quantity else ())
-    )
+    securities = receive_securities(order.security, sign * quantity) if quantity else ()
+    return move(case, trade, kind, status, cash + securities, **facts)
 
 
 class FailTrade(TradeStep, name="trade.fail"):
@@ -184,13 +196,10 @@ class FailTrade(TradeStep, name="trade.fail"):
         return case.record(TradeFailed, "failing")
 
 
-class AdviseTrade(TradeStep, name="trade.advise"):
+class AdviseTrade(Advise, TradeStep, name="trade.advise"):
     """Note what a depository or an agent says of a trade. It changes no status."""
 
     example = 'F1 T-1 --advice MTCH//NMAT --reason "The counterparty has sent no instruction"'
-
-    advice: Text = Field(description="The status that they give.")
-    reason: Text | None = Field(None, description="Their reason.")
 
     def decide(self, case: Case) -> Event:
         return case.record(TradeAdvised, case.subject(Trade).status)
@@ -230,6 +239,8 @@ class TradeRejected(TradeReceived):
 
 
 class TradeMatched(Event):
+    is_reversible = True
+
     command: MatchTrade
 
 
@@ -237,15 +248,15 @@ class TradeMismatched(Event):
     command: MatchTrade
 
 
-class TradeSettled(Event):
+class TradeSettled(Moved):
     command: SettleTrade
 
 
-class TradePartSettled(Event):
+class TradePartSettled(Moved):
     command: SettleTrade
 
 
-class TradeLegMoved(Event):
+class TradeLegMoved(Moved):
     command: MoveLeg
 
 
@@ -253,11 +264,13 @@ class TradeFailed(Event):
     command: AnyCommand
 
 
-class TradeAdvised(Event):
+class TradeAdvised(Advised):
     command: AdviseTrade
 
 
 class TradeCancelled(OrderCancelled):
+    is_entry = True
+
     command: CancelTrade
 
 
@@ -268,13 +281,6 @@ class Trade(Order):
 
     first: TradeReceived
     order: BookTrade
-    advice: AdviseTrade | None = None
-
-    def apply(self, event: Event) -> None:
-        if isinstance(event, TradeAdvised):
-            self.advice = event.command
-        else:
-            super().apply(event)
 
     @property
     def is_waiting(self) -> bool:
@@ -283,12 +289,24 @@ class Trade(Order):
     def next_step(self, today: date) -> Next:
         if self.status in ("unmatched", "mismatched"):
             return Next("trade.match", "Match it with the other side")
-        # A fail with no reason of ours was reported by the other side, who must first mend it.
-        ready = self.status != "failing" or bool(self.last.reasons)
+        ready = not self.is_failed_by_other_side
         if self.moves_at_once:
-            return Next("trade.settle", "Settle it", ready)
+            # Nothing binds the other side to a free delivery, so that takes word that it has come.
+            is_awaited = self.order.method == "free" and self.order.side == "buy"
+            return Next(
+                "trade.settle", "See that the securities come" if is_awaited else "Settle it", ready and not is_awaited
+            )
         what = f"Give the {self.next_leg} leg" if self.owes_next_leg else f"Get the {self.next_leg} leg"
-        return Next("trade.leg", what, ready and self.owes_next_leg, {"leg": self.next_leg})
+        return Next(
+            "trade.leg",
+            what,
+            (ready and self.owes_next_leg) or (self.next_leg == "cash" and self.is_paid_in),
+            {"leg": self.next_leg},
+        )
+
+    @property
+    def is_exposed(self) -> bool:
+        return self.is_waiting or (self.is_open and self.owes_next_leg)
 
     def due_by(self, fund: Fund, zone: tzinfo) -> datetime:
         return (self.order.market == "exchange_gross" and self.first.send_by) or super().due_by(fund, zone)
@@ -297,6 +315,7 @@ class Trade(Order):
         """The quantity and the amount that have moved."""
         moved = {"securities": ZERO, "cash": ZERO}
         for step in self.steps:
+            moved["cash"] += step.credited if isinstance(step, Moved) else ZERO
             for posting in step.postings:
                 if posting.account == OUTSIDE:
                     moved[posting.book] += abs(posting.amount)
@@ -330,7 +349,7 @@ class Trade(Order):
         """The value that the fund has given while the other side has not."""
         return (self.order.amount or ZERO) if self.has_lone_leg and not self.owes_next_leg else ZERO
 
-    def dues(self) -> Iterable[Due]:
+    def legs(self) -> Iterable[Due]:
         order = self.first.command
         amount = self.remaining()[1] if len(self.steps) > 1 else order.amount or ZERO
         assert order.settle_date

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
+from ledger.domain.kernel.fund import due_key
 from ledger.domain.kernel.items import Register
 from ledger.domain.kernel.messages import Command, Event, Refusal
+from ledger.domain.kernel.movements import movements
 from ledger.domain.kernel.postings import OUTSIDE, Postings, new_posting
 from ledger.domain.values.calendars import check_calendar
 from ledger.domain.values.fields import Amount, Currency, FieldError, Name, Text
@@ -23,8 +25,9 @@ if TYPE_CHECKING:
 
 
 class OpenAccount(Command, name="account.open"):
-    """Open a cash account."""
+    """Open a cash account, or one that was closed. If that has ever been used, its currency stays."""
 
+    is_reviewed = True
     example = "F1 --account reserve --currency CNY --kind reserve --minimum 200000"
 
     account: Name = Field(description="The name that commands call it by.")
@@ -43,24 +46,29 @@ class OpenAccount(Command, name="account.open"):
     def decide(self, case: Case) -> Event:
         decimals = currency_decimals(self.currency)
         assert decimals is not None
-        if self.account in case.fund.register(Accounts).by_name:
+        if (known := case.fund.register(Accounts).by_name.get(self.account)) and not known.can_reopen(
+            case, self.currency
+        ):
             raise Refusal("already_exists")
         if self.minimum < 0 or not fits(self.minimum, decimals):
             raise Refusal("invalid_amount")
         return case.record(AccountOpened, "open", decimals=decimals)
 
 
-class AccountOpened(Event):
-    command: OpenAccount
-    decimals: int
-
+class AccountEvent(Event, abstract=True):
     def tags(self) -> tuple[str, ...]:
         return (Accounts.tag,)
+
+
+class AccountOpened(AccountEvent):
+    command: OpenAccount
+    decimals: int
 
 
 class SetMinimum(Command, name="account.minimum"):
     """Set an account's minimum from this time on, as the depository does for the reserve each month."""
 
+    is_reviewed = True
     example = "F1 --account custody --minimum 350000"
 
     account: Name = Field(description="The cash account.")
@@ -72,11 +80,63 @@ class SetMinimum(Command, name="account.minimum"):
         return case.record(MinimumSet, "set")
 
 
-class MinimumSet(Event):
+class MinimumSet(AccountEvent):
     command: SetMinimum
 
-    def tags(self) -> tuple[str, ...]:
-        return (Accounts.tag,)
+
+class AmendAccount(Command, name="account.amend"):
+    """Correct an account's number, kind or calendar. What it leaves out stays, and earlier decisions stand."""
+
+    is_reviewed = True
+    example = 'F1 --account custody --number 11112222 --reason "Mistyped"'
+
+    account: Name = Field(description="The cash account.")
+    number: Text | None = Field(None, description="The bank's number for it.")
+    kind: Name | None = Field(None, description="What it is for.")
+    calendar: Name | None = Field(None, description="The calendar that it follows. `banking` is the fund's own.")
+    reason: Text = Field(description="Why.")
+
+    def check(self) -> None:
+        if not (self.number or self.kind or self.calendar):
+            raise FieldError("number", "give at least one of number, kind and calendar")
+        if self.calendar and self.calendar != "banking":
+            check_calendar("calendar", self.calendar)
+
+    def decide(self, case: Case) -> Event:
+        account = known_account(case, self.account)
+        return case.record(AccountAmended, "closed" if account.closing else "open")
+
+
+class AccountAmended(AccountEvent):
+    command: AmendAccount
+
+
+class CloseAccount(Command, name="account.close"):
+    """Close an account that is empty and awaits nothing. Nothing moves through it until it is opened again."""
+
+    is_reviewed = True
+    example = 'F1 --account spare --reason "Opened by mistake"'
+
+    account: Name = Field(description="The cash account.")
+    reason: Text | None = Field(None, description="Why.")
+
+    def decide(self, case: Case) -> Event:
+        account, fund = known_account(case, self.account), case.fund
+        if account.closing:
+            raise Refusal("wrong_status")
+        case.not_before(
+            max([account.opening.at, *(event.at for event, _ in movements(fund, account.name, case.at, None))])
+        )
+        totals = fund.totals("cash")
+        in_use = any(key in totals for key in (account.name, due_key(account.name, True), due_key(account.name, False)))
+        claims = (claim for derive in fund.catalog.claims for claim in derive(fund))
+        if in_use or any(claim.account == account.name and claim.left for claim in claims):
+            raise Refusal("account_in_use")
+        return case.record(AccountClosed, "closed")
+
+
+class AccountClosed(AccountEvent):
+    command: CloseAccount
 
 
 class Account:
@@ -86,10 +146,28 @@ class Account:
         self.currency = opening.command.currency
         self.decimals = opening.decimals
         self.kind = opening.command.kind
+        self.number = opening.command.number
+        self._calendar = opening.command.calendar
+        self.closing: AccountClosed | None = None
         # In the order of their times.
-        self.minimums: list[MinimumSet] = []
+        self.minimums: list[MinimumSet | AccountOpened] = []
+
+    def amend(self, given: AmendAccount) -> None:
+        self.number, self.kind = given.number or self.number, given.kind or self.kind
+        self._calendar = None if given.calendar == "banking" else given.calendar or self._calendar
+
+    def can_reopen(self, case: Case, currency: str) -> bool:
+        return bool(self.closing) and (
+            currency == self.currency or not any(movements(case.fund, self.name, None, None))
+        )
+
+    def require_open(self) -> None:
+        if self.closing:
+            raise Refusal("account_closed")
 
     def minimum_at(self, at: datetime) -> Decimal:
+        if self.closing and self.closing.at <= at:
+            return ZERO
         for event in reversed(self.minimums):
             if event.at <= at:
                 return event.command.minimum
@@ -100,15 +178,17 @@ class Account:
 
     def payable(self, amount: Decimal) -> Decimal:
         """The amount, if it is one that can move through this account."""
+        self.require_open()
         if not is_payable(amount, self.decimals):
             raise Refusal("invalid_amount")
         return amount
 
     def calendar(self, default: str) -> str:
-        return self.opening.command.calendar or default
+        return self._calendar or default
 
     def receive(self, amount: Decimal, source: str = OUTSIDE) -> Postings:
         """A receipt from `source`, or a payment to it if the amount is negative."""
+        self.require_open()
         amount = rounded(amount, self.decimals)
         if not amount:
             return ()
@@ -141,7 +221,15 @@ class Accounts(Register):
 
     def apply(self, event: Event) -> None:
         if isinstance(event, AccountOpened):
-            self.by_name[event.command.account] = Account(event)
+            account, closed = Account(event), self.by_name.get(event.command.account)
+            self.by_name[account.name] = account
+            if closed and closed.currency == account.currency:
+                # Its past stays as it was, and the new minimum holds from now.
+                account.opening, account.minimums = closed.opening, [*closed.minimums, event]
+        elif isinstance(event, AccountAmended):
+            self.by_name[event.command.account].amend(event.command)
+        elif isinstance(event, AccountClosed):
+            self.by_name[event.command.account].closing = event
         elif isinstance(event, MinimumSet):
             insort(self.by_name[event.command.account].minimums, event, key=lambda change: change.at)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictBool, StrictInt, field_validator
 
@@ -83,7 +83,10 @@ class NoticeStep(Command):
 
 
 class ConfirmAuthorization(NoticeStep, name="authorization.confirm"):
-    """Record the custodian's confirmation. From its effect, the notice replaces the one before."""
+    """Record the custodian's confirmation. From its effect, the notice replaces the one before.
+
+    One that was issued earlier, and would take effect later, is `superseded`.
+    """
 
     second_person = True
     example = "F1 N-2"
@@ -98,7 +101,9 @@ class ConfirmAuthorization(NoticeStep, name="authorization.confirm"):
         if period:
             since = issued.at if period.since == "issue" else case.at
             due = end_of(case.after(since.date(), period), case.zone) if period.days else effect
-        return case.record(AuthorizationConfirmed, "confirmed", flags=flags, original_due=due)
+        overtaken = [notice.id for notice in case.fund.every(Notice) if notice.is_overtaken_by(issued, effect, case.at)]
+        more: dict[str, Any] = {"supersedes": overtaken} if overtaken else {}
+        return case.record(AuthorizationConfirmed, "confirmed", flags=flags, original_due=due, **more)
 
 
 class ReceiveOriginal(NoticeStep, name="authorization.original"):
@@ -116,7 +121,7 @@ class ReceiveOriginal(NoticeStep, name="authorization.original"):
 
 
 class RevokeAuthorization(NoticeStep, name="authorization.revoke"):
-    """End a notice, as if it expired at this time."""
+    """End a notice, as if it expired at this time. If it has yet to take effect, it never does."""
 
     example = 'F1 N-1 --reason "The seal was lost"'
 
@@ -124,9 +129,8 @@ class RevokeAuthorization(NoticeStep, name="authorization.revoke"):
 
     def decide(self, case: Case) -> Event:
         effect = case.step(Notice, ("issued", "confirmed")).takes_effect
-        return case.record(
-            AuthorizationRevoked, "revoked", flags=["still_replaces"] if effect and effect > case.at else []
-        )
+        more: dict[str, Any] = {"before_effect": True} if effect and effect > case.at else {}
+        return case.record(AuthorizationRevoked, "revoked", **more)
 
 
 class NoticeReceived(Event, abstract=True):
@@ -147,14 +151,25 @@ class AuthorizationRejected(NoticeReceived):
 class AuthorizationConfirmed(Event):
     command: ConfirmAuthorization
     original_due: Stamp | None
+    supersedes: tuple[str, ...] = ()
+
+    def advances(self) -> tuple[str, ...]:
+        return self.subject, *self.supersedes
+
+    def status_of(self, subject: str) -> str | None:
+        return "superseded" if subject in self.supersedes else self.status
 
 
 class OriginalReceived(Event):
+    is_reversible = True
+
     command: ReceiveOriginal
 
 
 class AuthorizationRevoked(Event):
     command: RevokeAuthorization
+    # Where this is not said, one that was revoked before its day still ends the one before it.
+    before_effect: bool = False
 
 
 class Signed(Command):
@@ -179,15 +194,33 @@ class Notice(Item):
         self.ends = first.expires_at
 
     def apply(self, event: Event) -> None:
-        if isinstance(event, OriginalReceived):
-            self.original = event
+        if isinstance(event, OriginalReceived) or event.undoes():
+            self.original = None if event.undoes() else event
             return
         super().apply(event)
-        if isinstance(event, AuthorizationConfirmed):
+        if self.status == "superseded" or getattr(event, "before_effect", False):
+            self.takes_effect = None
+        elif isinstance(event, AuthorizationConfirmed):
             self.confirmation = event
             self.takes_effect = max(event.at, self.first.effective_from or event.at)
         elif isinstance(event, AuthorizationRevoked):
             self.ends = min(event.at, self.ends or event.at)
+
+    def is_overtaken_by(self, issued: NoticeReceived, effect: datetime, now: datetime) -> bool:
+        """Whether it was issued before another, and would take effect after that one does."""
+        if (self.first.at, self.first.seq) >= (issued.at, issued.seq):
+            return False
+        if self.status == "issued":
+            return max(now, self.first.effective_from or now) >= effect
+        return self.status == "confirmed" and self.takes_effect is not None and self.takes_effect > effect
+
+    def is_pending(self, at: datetime) -> bool:
+        """Whether, at a moment, it had come and lacked only the custodian's confirmation."""
+        came = [step for step in self.steps if step.at <= at] == [self.first] and self.first.status == "issued"
+        return came and (self.first.effective_from or at) <= at and not (self.ends and self.ends <= at)
+
+    def limits_any(self, command: Signed) -> bool:
+        return any(self.signers[name].limits is not None for name in command.signers if name in self.signers)
 
     def objections(self, command: Signed, kind: str | None, amount: Decimal | None, currency: str | None) -> list[str]:
         """Why this notice does not authorise the command. What is None is not judged."""
@@ -223,19 +256,22 @@ def in_force(notices: Iterable[Notice], at: datetime) -> Notice | None:
     return None if latest is None or (latest.ends and latest.ends <= at) else latest
 
 
-def judge_authority(
+def original_missing(notices: Iterable[Notice], notice: Notice, at: datetime) -> bool:
+    """Whether this is the fund's first notice, and its paper original was due by a moment and had not come."""
+    confirmed = notice.confirmation
+    if not (confirmed and confirmed.original_due and confirmed.original_due <= at):
+        return False
+    is_first = not any(other.confirmation and other.confirmation.seq < confirmed.seq for other in notices)
+    return is_first and not (notice.original and notice.original.at <= at)
+
+
+def require_authority(
     case: Case, command: Signed, kind: str | None, amount: Decimal | None = None, currency: str | None = None
-) -> tuple[str | None, list[str]]:
-    """The notice that the command was judged by, and the reasons against it."""
+) -> str:
+    """The notice in force, if it authorises the command. What is None is not judged."""
     notice = in_force(case.fund.every(Notice), case.at)
     if notice is None:
-        return None, ["no_authorization"]
-    return notice.id, notice.objections(command, kind, amount, currency)
-
-
-def require_authority(case: Case, command: Signed, kind: str | None) -> str | None:
-    """Refuse a command that the notice in force does not authorise, limits aside."""
-    notice, reasons = judge_authority(case, command, kind)
-    if reasons:
+        raise Refusal("no_authorization")
+    if reasons := notice.objections(command, kind, amount, currency):
         raise Refusal(*reasons)
-    return notice
+    return notice.id

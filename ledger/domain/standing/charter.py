@@ -74,6 +74,7 @@ class OpenFund(SetTerms, name="fund.open"):
 class AmendTerms(SetTerms, name="terms.amend"):
     """Replace the fund's terms from this command's time on. Earlier decisions stand."""
 
+    is_reviewed = True
     example = "F1 --terms holding-period-bond"
 
     def decide(self, case: Case) -> Event:
@@ -95,7 +96,28 @@ class FundOpened(TermsSet):
 
 
 class TermsAmended(TermsSet):
+    is_entry = True
+
     command: AmendTerms
+
+
+class RenameFund(Command, name="fund.rename"):
+    """Correct or change the fund's full name. Its code stays."""
+
+    example = 'F1 --name "Example Bond Fund II" --reason "Mistyped"'
+
+    name: Text = Field(description="The fund's full name.")
+    reason: Text = Field(description="Why.")
+
+    def decide(self, case: Case) -> Event:
+        return case.record(FundRenamed, "open")
+
+
+class FundRenamed(Event):
+    command: RenameFund
+
+    def tags(self) -> tuple[str, ...]:
+        return (Charter.tag,)
 
 
 class Charter(Register):
@@ -103,10 +125,13 @@ class Charter(Register):
 
     def __init__(self) -> None:
         self.opening: FundOpened | None = None
+        self.name = ""
         self._dates: list[datetime] = []
         self._amendments: list[TermsSet] = []
 
     def apply(self, event: Event) -> None:
+        if isinstance(event, FundOpened | FundRenamed):
+            self.name = event.command.name
         if isinstance(event, FundOpened):
             self.opening = event
         elif isinstance(event, TermsAmended):

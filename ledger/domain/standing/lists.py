@@ -23,6 +23,7 @@ class Counterparty(Model):
 class SetCounterparties(Command, name="counterparties.set"):
     """Replace the list of interbank counterparties from this time on. Trades already booked still settle."""
 
+    is_reviewed = True
     example = """F1 --counterparties "Bank A" '{"name": "Bank B", "methods": ["dvp"]}'"""
 
     counterparties: tuple[Counterparty, ...] = Field(description="The whole list.")
@@ -64,6 +65,7 @@ class ConfirmCounterparties(Command, name="counterparties.confirm"):
 class SetBanks(Command, name="banks.set"):
     """Replace the list of banks that may take the fund's deposits, from this time on."""
 
+    is_reviewed = True
     example = 'F1 --banks "Bank A" "Bank B"'
 
     banks: tuple[Text, ...] = Field(description="The whole list.")
@@ -74,6 +76,8 @@ class SetBanks(Command, name="banks.set"):
 
 class Listed(Event, abstract=True):
     opens = "list"
+    is_reversible = True
+
     command: SetCounterparties | SetBanks
     binds: bool = True
     confirm_by: Stamp | None = None
@@ -111,6 +115,8 @@ class ApprovedList(Item):
 
     @property
     def bound_by(self) -> Event | None:
+        if self.status == "reversed":
+            return None
         return self.first if self.first.binds else self.last if self.status == "confirmed" else None
 
 
@@ -123,9 +129,9 @@ def list_in_force(fund: Fund, of: str, at: datetime) -> ApprovedList | None:
     return max(ranked, key=lambda entry: entry[0])[1] if ranked else None
 
 
-def is_listed(case: Case, of: str, name: str, method: str | None = None) -> bool:
-    """Until there is a list, anyone is."""
-    found = list_in_force(case.fund, of, case.at)
-    return found is None or any(
-        party.name == name and (party.methods is None or method in party.methods) for party in found.parties
-    )
+def is_listed(fund: Fund, of: str, at: datetime, name: str, method: str | None = None) -> bool | None:
+    """None while there is no list."""
+    found = list_in_force(fund, of, at)
+    if found is None:
+        return None
+    return any(party.name == name and (party.methods is None or method in party.methods) for party in found.parties)

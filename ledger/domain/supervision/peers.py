@@ -47,6 +47,8 @@ class ReportPeers(Command, name="peers.report"):
 
 
 class PeersReported(Event):
+    is_reversible = True
+
     command: ReportPeers
 
     def tags(self) -> tuple[str, ...]:
@@ -55,7 +57,7 @@ class PeersReported(Event):
 
 def peer_figures(fund: Fund, source: Source, day: date, age: int) -> dict[tuple[str, str], Decimal] | None:
     """From the latest report that is no older than so many days, if there is one."""
-    found = fund.tagged_between(f"/peers/{source}/{day - timedelta(age)}", f"/peers/{source}/{day}")
+    found = fund.facts(f"/peers/{source}/{day - timedelta(age)}", f"/peers/{source}/{day}")
     reports = [event for event in found if isinstance(event, PeersReported)]
     last = max(reports, key=lambda event: (event.command.date, event.at, event.seq), default=None)
     return {(figure.limit, figure.group): figure.amount for figure in last.command.figures} if last else None

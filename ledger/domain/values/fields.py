@@ -5,10 +5,12 @@ a list that can change (currencies, calendars, zones) belongs in `Command.check`
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Annotated
+from zlib import crc32
 
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema, StrictInt, StringConstraints
 from pydantic_core import core_schema
@@ -178,3 +180,19 @@ def once_each(field: str, names: Iterable[str]) -> None:
         if name in seen:
             raise FieldError(f"{field}[{number}]", f"{shown(name)} is given twice")
         seen.add(name)
+
+
+def folded(text: str) -> str:
+    """A number or a name as it is compared: without its case, width, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text)).casefold()
+
+
+def short_tag(kind: str, *parts: object) -> str:
+    """A tag for values of any length. It can collide, so what is found by it must be compared."""
+    text = "/".join(str(part.normalize() if isinstance(part, Decimal) else part) for part in parts)
+    return f"/{kind}/{crc32(text.encode()):x}"
+
+
+def is_name(text: str) -> bool:
+    """Whether it could be a command's id."""
+    return len(text) <= 200 and re.fullmatch(NAME_PATTERN, text) is not None

@@ -12,7 +12,7 @@ from ledger.domain.values.money import ZERO, trimmed
 from ledger.domain.values.times import ticks
 from ledger.errors import malformed
 from projections.kernel.audit import COLUMNS, row_of
-from projections.view import Ledger, Point, View, read
+from projections.view import Ledger, Point, View, read, standpoint
 
 Rows = list[dict[str, Any]]
 
@@ -40,7 +40,10 @@ def dues(
                 "money_in": money(amount) if amount > 0 else None,
                 "money_out": money(-amount) if amount < 0 else None,
             }
-            for name, home, amount, day in sorted(flows(reading) if expected else committed, key=lambda due: due[3])
+            for name, home, amount, day in sorted(
+                (flow[:4] for flow in flows(standpoint(reading)) if not flow.is_doubtful) if expected else committed,
+                key=lambda due: due[3],
+            )
             if home == account
         ]
 

@@ -25,6 +25,7 @@ from ledger.app.web.queries import FUND_VIEWS, AnyQuery, AtPoint, asked
 from ledger.app.web.rows import fund_rows, pinned, require_near
 from ledger.app.web.service import service_of
 from ledger.domain.kernel.messages import Event
+from ledger.domain.standing.charter import Charter
 from ledger.errors import NotFound, StorageError
 from ledger.formats.language import LANGUAGES, Language
 from ledger.formats.out.pages import templates
@@ -121,7 +122,11 @@ class Visit:
     def _look_round(self, fund: str | None) -> None:
         if fund is not None:
             with self.service.database.read(fund, {}) as reading:
-                self.fund, self.fund_name, self.zone = fund, reading.opening.command.name, reading.zone
+                self.fund, self.fund_name, self.zone = (
+                    fund,
+                    reading.register(Charter).name or reading.opening.command.name,
+                    reading.zone,
+                )
         elif "seq" in self.clocks:
             # A `seq` counts one fund's events.
             del self.clocks["seq"]

@@ -25,6 +25,11 @@ DEPOSIT = {
 }  # fmt: skip
 
 
+# Most tests record no lists and no paper original. So `said` leaves out the flags that ask for them, and
+# `Books.view` the tasks that ask for the lists. tests/domain/settlement/test_authority.py checks both.
+PAPERWORK = ("no_list", "original_missing")
+
+
 def plain(value):
     """As the command line would print it."""
     return json.loads(to_json(value))
@@ -100,7 +105,10 @@ class Books:
         return self.do("clearing.notice", at, id=id, trade_date=f"2026-{trade_date}", account=account, lines=lines)
 
     def view(self, name, *arguments, as_of=None, **options):
-        return view(self.ledger, name, self.fund, *arguments, as_of=moment(as_of), **options)
+        rows = view(self.ledger, name, self.fund, *arguments, as_of=moment(as_of), **options)
+        return (
+            [row for row in rows if row["flags"] != ["no_list"] or row["kind"] != "list"] if name == "today" else rows
+        )
 
     def pick(self, name, columns, *arguments, **options):
         """Some columns of a view, as tuples."""
@@ -112,4 +120,5 @@ class Books:
 
 def said(result):
     """A result in brief: its status, or `refused`, and then its reasons and flags."""
-    return " ".join([result.status or result.outcome, *result.reasons, *(f"+{flag}" for flag in result.flags)])
+    flags = (f"+{flag}" for flag in result.flags if flag not in PAPERWORK)
+    return " ".join([result.status or result.outcome, *result.reasons, *flags])

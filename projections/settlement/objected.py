@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from typing import TypedDict
 
-from ledger.domain.kernel.messages import Objection
+from ledger.domain.kernel.items import Item
+from ledger.domain.kernel.messages import Objection, review_id
 from ledger.domain.settlement.gate import objections
 from ledger.domain.settlement.obligation import Obligation
+from ledger.domain.settlement.review import Review
 from projections.view import Reading, standpoint
 
 
@@ -27,3 +29,10 @@ def columns(found: Iterable[Objection]) -> Objected:
 
 def objected(reading: Reading, subject: Obligation) -> Objected:
     return columns(objections(subject, standpoint(reading)) if subject.is_exposed else ())
+
+
+def standing_against(reading: Reading, name: str, item: Item | None) -> list[Objection]:
+    """The objections to an order, or the doubts about an entry."""
+    review = reading.item(Review, review_id(name))
+    doubts = review.doubts(reading) if review else []
+    return objections(item, standpoint(reading)) + doubts if isinstance(item, Obligation) else doubts

@@ -15,6 +15,10 @@ def prepare_examples(ledger):
         books.do("authorization.issue", "08:00", id=name, seal="S1", signers=[{"name": "甲"}])
     for number in (6, 7, 8):
         books.submit(f"I-{number}", amount=number)
+    books.submit("I-10", amount=7)
+    for name in ("C-3", "C-2"):
+        books.credit("2.00", "09:00", id=name, ref="B2")
+    books.do("account.open", "08:00", account="spare", currency="CNY")
     books.execute("I-6")
     books.do("instruction.suspend", "10:00", instruction="I-8", reason="No contract")
     books.book("T-1", amount="30150.00")

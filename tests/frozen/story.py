@@ -184,6 +184,22 @@ def oversight(books):
     books.submit("I5", "03-27T09:00", kind="dividend", amount="1500.00", value_date="2026-03-27")
 
 
+def second_thoughts(books):
+    books.do("fund.rename", "03-30T08:00", name="示例债券基金", reason="Mistyped")
+    books.do("account.open", "03-30T08:00", account="spare", currency="USD")
+    books.do("account.amend", "03-30T08:00", account="spare", number="000999", reason="Left out")
+    books.do("account.close", "03-30T08:30", account="spare")
+    books.do("payees.set", "03-30T08:00", kind="expense", accounts=[{"name": "示例律所", "number": "000124"}], **SIGNED)
+    books.submit("I6", "03-30T09:00", amount="61.00", value_date="2026-03-30")
+    books.do("order.advise", "03-30T09:05", order="I6", advice="Please stop it", meaning="cancel_requested")
+    books.do("order.waive", "03-30T09:10", order="I6", objections=["payee_not_designated"], reason="A new auditor")
+    for minute, step in enumerate(("suspend", "release", "reject")):
+        books.do(f"order.{step}", f"03-30T09:2{minute}", order="I6", reason="See the letter")
+    for name in ("ONCE", "AGAIN"):
+        books.credit("62.00", "03-30T10:00", id=name, ref="B62")
+    books.do("entry.review", "03-30T11:00", entry="AGAIN", note="The bank used one reference for both")
+
+
 CHAPTERS = [
     standing_data,
     entries,
@@ -196,4 +212,5 @@ CHAPTERS = [
     the_close,
     disputes,
     oversight,
+    second_thoughts,
 ]

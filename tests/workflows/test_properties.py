@@ -60,6 +60,10 @@ def test_once_all_that_is_due_has_settled_the_balance_is_what_the_forecast_said(
         for security in "ABC":
             books.hold(security, "1000")
         at = "2026-03-20T10:00"
+        # What may be a duplicate is not forecast, until a person has said that it is none.
+        for task in books.view("today", as_of=at):
+            if task["objections"]:
+                books.do("order.waive", at, order=task["id"], objections=task["objections"], reason="It is right")
         forecast = {row["account"]: row["closing"] for row in books.view("forecast", as_of=at, days=0)}
         for _ in range(4):
             books.run(at)
@@ -78,6 +82,10 @@ def do_by_hand(books, task, at):
         books.submit(
             f"for-{name.replace('/', '-')}", at, amount=amount, value_date=at[:10], netting_date=name.split("/")[1]
         )
+    elif action == "order.waive":
+        books.do(action, at, order=name, objections=task["objections"], reason="It is right")
+    elif task["kind"] == "review":
+        books.do("entry.review", at, entry=name)
     elif action == "trade.leg":
         books.do(action, at, trade=name, **task["fields"])
     elif action in (
@@ -86,6 +94,7 @@ def do_by_hand(books, task, at):
         "deposit.place",
         "deposit.mature",
         "repo.open",
+        "repo.close",
         "advance.repay",
     ):
         books.do(action, at, **{action.partition(".")[0]: name})

@@ -36,7 +36,7 @@ def test_a_run_leaves_to_a_person_what_needs_judgement_or_another_s_word(books):
     books.matched("THEIR_LEG", method="pay_after_delivery", **TODAY)
     books.matched("FAILED", **TODAY)
     books.do("trade.fail", "10:00", trade="FAILED", reason="They lack the bonds")
-    books.matched("OUR_LEG", method="deliver_after_payment", **TODAY)
+    books.matched("OUR_LEG", security="260002", method="deliver_after_payment", **TODAY)
     assert books.run("11:00") == ["OUR_LEG half_settled"]
     assert books.pick("today", "id what", as_of="11:00")[1:] == [
         ("SUSPENDED", "Release or reject it"),
@@ -77,7 +77,7 @@ def test_a_held_instruction_shows_when_it_counts_as_received(ledger, terms, rece
 def test_today_and_run_span_all_funds_by_deadline(ledger, custody):
     Books(ledger, "money-market", fund="F1").submit("LATER")
     Books(ledger, "money-market", fund="F2").submit("SOONER", due_time="13:00")
-    assert [(row["fund"], row["id"]) for row in view(ledger, "today", as_of="2026-03-02T10:00")] == [
+    assert [(row["fund"], row["id"]) for row in view(ledger, "today", as_of="2026-03-02T10:00") if row["deadline"]] == [
         ("F2", "SOONER"),
         ("F1", "LATER"),
     ]
@@ -119,5 +119,5 @@ def test_a_run_waits_out_a_recorded_closure_and_shows_what_it_should_warn_of(boo
     books.submit("I1")
     books.submit("I2")
     books.do("calendar.correct", "09:30", calendar="banking", date="2026-03-02", working=False, reason="Typhoon")
-    assert books.run("10:00") == ["I1 accepted market_closed", "I2 accepted market_closed possible_duplicate"]
+    assert books.run("10:00") == ["I1 accepted market_closed", "I2 accepted possible_duplicate"]
     assert books.run("03-08T10:00")[0] == "I1 executed not_a_working_day"

@@ -159,6 +159,8 @@ def test_money_market_across_the_dragon_boat_festival(ledger):
     assert books.run("06-18T10:00") == ["K settled", "FUND held insufficient_funds"]
     assert books.run("06-22T09:00") == ["K settled", "FUND executed", "P open"]
     assert books.pick("instructions", "received_at") == [("2026-06-22T09:00:00+08:00",)]
+    assert books.run("06-23T08:30") == []
+    books.credit("590024.25", "06-23T08:45", account="dvp")
     assert books.run("06-23T09:00") == ["P closed"]
     # 600,000.00 − 590,000.00 + 590,024.25 goes back by itself.
     books.do(

@@ -92,8 +92,15 @@ class ConfirmAuthorization(NoticeStep, name="authorization.confirm"):
     example = "F1 N-2"
 
     def decide(self, case: Case) -> Event:
-        issued = case.step(Notice, ("issued",)).first
+        confirmed = case.subject(Notice)
+        issued = confirmed.first
         terms, effect = case.terms.authorization, max(case.at, issued.effective_from or case.at)
+        # A confirmation that is keyed late may show that it did take effect before the notice that superseded it.
+        later = case.fund.item(Notice, confirmed.last.subject) if confirmed.status == "superseded" else None
+        if later and not confirmed.confirmation and effect <= (later.takes_effect or effect):
+            case.not_before(issued.at)
+        else:
+            case.step(Notice, ("issued",))
         is_change = any(notice.confirmation for notice in case.fund.every(Notice))
         warning = terms.change_warning if is_change else None
         flags = ["short_warning"] if warning and effect.date() < case.after(issued.at.date(), warning) else []

@@ -170,8 +170,8 @@ def test_a_run_leaves_a_fee_that_a_corrected_nav_has_changed(books):
     books.submit("I1", **FEBRUARY)
     report(books, "01-31", "A 36500000 36500000", at="09:30")
     assert ("I1", "instruction.reject") in books.pick("today", "id action", as_of="09:45")
-    assert books.run("10:00") == ["I1 accepted fee_mismatch"]
-    assert said(books.execute("I1")) == "executed +fee_mismatch"
+    assert books.run("10:00") == ["I1 accepted fee_mismatch over_obligation"]
+    assert said(books.execute("I1")) == "executed +fee_mismatch +over_obligation"
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,7 @@ def test_paying_the_registrar_too_much_is_flagged_and_stays_open(books):
     confirm(books, redemptions="30")
     assert (
         said(books.submit("I", "12:00", kind="redemption", amount="300", value_date="2026-03-04"))
-        == "accepted +netting_differs"
+        == "accepted +netting_differs +over_obligation"
     )
     books.execute("I", "03-04T10:00")
     assert books.pick("today", "status amount", as_of="03-04") == [("over", "270.00")]

@@ -45,7 +45,7 @@ def test_legs_move_in_order_and_the_fund_is_exposed_when_it_gives_first(books, m
 def test_a_counterparty_off_the_list_is_treated_as_the_terms_say(ledger, terms, fields, answer):
     books = Books(ledger, terms)
     books.do("counterparties.set", "09:00", counterparties=[{"name": "Bank B", "methods": ["dvp"]}])
-    assert said(books.book("BEFORE", "08:59", **fields)) == "unmatched"
+    assert said(books.book("BEFORE", "08:59", amount="999", **fields)) == "unmatched"
     assert said(books.book("T", **fields)) == answer
 
 
@@ -56,14 +56,17 @@ def test_a_proposed_list_waits_for_confirmation_where_the_terms_say_so(ledger):
         ("L", "unconfirmed", "2026-03-04T23:59:59.999999+08:00")
     ]
     books.do("counterparties.confirm", "11:00", list="L")
-    assert [books.book(f"T{at}", at).flags for at in ("10:59", "11:00")] == [(), ("unlisted_counterparty",)]
+    assert [books.book(f"T{at}", at, security=at).flags for at in ("10:59", "11:00")] == [
+        ("no_list",),
+        ("unlisted_counterparty",),
+    ]
     assert books.pick("lists", "name") == [("Bank B",)]
 
 
 def test_a_gross_exchange_trade_has_the_earlier_cut_off(ledger):
     books = Books(ledger, "holding-period-bond")
     today = {"settle_date": "2026-03-02"}
-    assert [said(books.book(at, at, market="exchange_gross", **today)) for at in ("14:00", "14:01")] == [
+    assert [said(books.book(at, at, market="exchange_gross", security=at, **today)) for at in ("14:00", "14:01")] == [
         "unmatched",
         "unmatched +late",
     ]

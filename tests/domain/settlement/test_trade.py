@@ -79,7 +79,7 @@ def test_a_part_must_be_within_what_is_left(books, quantity):
 def test_a_backdated_sale_may_not_take_what_a_later_one_delivered(books):
     books.hold("260001", "300")
     books.matched("T1", side="sell")
-    books.matched("T2", side="sell")
+    books.matched("T2", side="sell", counterparty="Bank B")
     books.settle("T1", "03-03T14:00")
     books.hold("260001", "300", "03-03T15:00")
     assert said(books.settle("T2", "03-03T10:00")) == "failing lack_of_securities"

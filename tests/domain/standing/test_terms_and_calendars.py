@@ -63,7 +63,7 @@ def test_a_sudden_closure_changes_later_decisions_only(books):
     books.submit("I1", value_date="2026-03-03")
     books.do("calendar.correct", "09:30", calendar="banking", date="2026-03-03", working=False, reason="Typhoon")
     assert said(books.submit("I2", "10:00", value_date="2026-03-03")) == "rejected not_a_working_day"
-    assert said(books.submit("I3", "16:00", value_date="2026-03-04", due_time="09:30")) == "accepted +late"
+    assert said(books.submit("I3", "16:00", value_date="2026-03-04", due_time="09:30", amount="7")) == "accepted +late"
     assert books.pick("instructions", "status", id="I1") == [("accepted",)]
     assert ("2026-03-03", "CN", False, "Typhoon") in books.pick(
         "calendar", "date calendar working correction", year=2026

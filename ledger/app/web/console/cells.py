@@ -14,10 +14,22 @@ from ledger.formats.out.table import cell
 
 _SUBJECTS = {
     *("id", "subject", "entry", "about", "breach", "instruction", "items", "events"),
-    *("reversed_by", "restated_by", "settled_by"),
+    *("reversed_by", "restated_by", "settled_by", "rests_on"),
 }
 STATUSES = ("status", "verdict")
-_PROSE = {"text", "what", "claim", "details", "purpose", "resolution", "name", "value", "payee_name", "despite"}
+_PROSE = {
+    "text",
+    "what",
+    "claim",
+    "details",
+    "grounds",
+    "purpose",
+    "resolution",
+    "name",
+    "value",
+    "payee_name",
+    "despite",
+}
 # In these an `id` names an account or a security.
 _NO_SUBJECTS = {"valuation", "facts", "diff"}
 _VALUED_SUBJECTS = {"settlement", "deposit", "repo", "reverse_repo", "advance", "distribution"}
@@ -26,7 +38,7 @@ _TONES = {
     "bad": "rejected refused failing mismatched unpaid short overdrawn oversold unfunded breaks blocked breach breached"
     " error report announce overdue returned over",
     "warn": "held suspended unmatched partial half_settled unconfirmed issued unreviewed late below_minimum restated"
-    " not_checked original_due minimum_due due notified",
+    " not_checked missing original_due minimum_due due notified",
 }
 TONES = {status: tone for tone, statuses in _TONES.items() for status in statuses.split()}
 _MOST_PIECES = 8
@@ -52,7 +64,7 @@ def table_of(visit: Visit, view: str, rows: Sequence[Row], columns: Sequence[str
     shown = [name for name in fields if any(row[name] for row in cells)]
 
     def style(name: str) -> str:
-        if name in ("reasons", "flags"):
+        if name in ("reasons", "flags", "objections"):
             return "codes"
         if all(type(value) in (Decimal, int) for row in rows for value in _values(row[name])):
             return "figure"
@@ -72,11 +84,14 @@ def _pieces(visit: Visit, view: str, row: Row, field: str) -> list[Piece]:
     say, value = visit.say, row[field]
     if view == "terms":
         return [term_piece(say, row, field)]
-    if field in ("reasons", "flags"):
+    if field in ("reasons", "flags", "objections"):
+        # A flag that still stands as an objection is shown once, as that.
+        names, standing = ((field,), ()) if field == "objections" else (("reasons", "flags"), row.get("objections", ()))
         return [
             Piece(say.code_meaning(code) if say.code == "zh" else say(code), None, name, say.code_meaning(code))
-            for name in ("reasons", "flags")
+            for name in names
             for code in row.get(name, ())
+            if code not in standing
         ]
     values = _values(value)
     more = [Piece(f"+{len(values) - _MOST_PIECES}", behind(visit, view, row, field))] * (len(values) > _MOST_PIECES)
@@ -135,9 +150,9 @@ def worded(say: Language, row: Row, field: str, text: str) -> str:
             return say.event(text)
         case "type":
             return say.command(text)
-        case "details" | "what":
+        case "details" | "what" | "grounds":
             return say.sentence(text)
-        case "reasons" | "flags" if say.code == "zh":
+        case "reasons" | "flags" | "objections" if say.code == "zh":
             return say.code_meaning(text)
         case "term":
             return term_piece(say, row, field).text
@@ -149,7 +164,7 @@ def worded(say: Language, row: Row, field: str, text: str) -> str:
             return say.sentence(text, "limit")
         case "text" if row.get("section") not in (None, "opening", "movement", "closing"):
             return say.sentence(text, "report")
-    return say(text) if field in WORD_FIELDS or field in (*STATUSES, "reasons", "flags") else text
+    return say(text) if field in WORD_FIELDS or field in (*STATUSES, "reasons", "flags", "objections") else text
 
 
 def wording_of(say: Language, row: Row) -> Iterator[str]:
@@ -167,6 +182,8 @@ def subject_url(visit: Visit, name: str, fund: str | None = None) -> str:
         # `today` lists these, though nothing is recorded about them yet.
         case ["fee", _, month]:
             return visit.fund_url("fees", fund, month=month)
+        case ["lists", _]:
+            return visit.fund_url("lists", fund)
         case ["limits", day] if not day.isdigit():
             return visit.fund_url("limits", fund, date=day)
     return visit.fund_url("item", fund, id=name)

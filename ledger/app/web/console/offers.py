@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ledger.app.web.console.visit import Visit
 from ledger.app.web.rows import Row
 from ledger.domain.catalog import COMMANDS
+from ledger.domain.settlement.order import Order
 from ledger.domain.values.schema import fields_of
 from projections.duties.explain import Matter
 
@@ -36,7 +37,8 @@ def offer_for(visit: Visit, task: Row) -> Offer | None:
         fields["kind"], (_, fields["netting_date"], fields["account"]) = "redemption", task["id"].split("/")
     needed = {spec.name for spec in specs if spec.required} - {"type", "fund", "id"}
     # What came back on a deposit is the bank's word, so it is keyed.
-    if needed <= fields.keys() and command not in ("instruction.submit", "deposit.mature"):
+    # A doubt is not cleared by a click, before the entry has been seen.
+    if needed <= fields.keys() and command not in ("instruction.submit", "deposit.mature", "entry.review"):
         return Offer(label, visit.fund_url(f"enter/{command}", task["fund"]), fields)
     return Offer(f"{label}…", visit.fund_url(f"enter/{command}", task["fund"], **fields), None)
 
@@ -50,6 +52,10 @@ def other_offers(visit: Visit, matter: Matter) -> Iterator[Offer]:
         steps = [name for name in steps if (matter.status == "executed" if name in afterwards else is_open)]
     elif matter.status != "open" and matter.kind in ("break", "dispute"):
         steps = []
+    if isinstance(matter.item, Order) and matter.item.is_exposed:
+        brake = "order.release" if matter.status == "suspended" else "order.suspend"
+        # An instruction has these under its own name.
+        steps += ["order.waive", "order.advise", *([brake, "order.reject"] if matter.kind != "instruction" else [])]
     for name in (*steps, "chase.record", "dispute.open"):
         if visit.may(name):
             fields = {subject_field(name) or "about": matter.id}

@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from ledger.app.web import rows
 from ledger.app.web.api import evidence_download
-from ledger.app.web.console.cells import TONES, table_of
+from ledger.app.web.console.cells import TONES, subject_url, table_of
 from ledger.app.web.console.listing import Sieve, sift
 from ledger.app.web.console.offers import offer_for, other_offers
 from ledger.app.web.console.outlook import outlook
@@ -24,6 +24,7 @@ from projections.duties.explain import Story
 from projections.duties.today import todays_work
 from projections.settlement.cash import cash_positions
 from projections.settlement.forecast import cash_forecast
+from projections.settlement.objected import standing_against
 
 _TASK_COLUMNS = ("deadline", "fund", "kind", "id", "status", "currency", "amount", "what", "reasons", "chased_at")
 _FORECAST_COLUMNS = ("date", "money_in", "money_out", "closing", "shortfall")
@@ -129,6 +130,7 @@ async def item(request: Request, fund: str) -> Response:
         with visit.service.database.read(fund, visit.point) as reading:
             story = Story(reading, name, visit.say)
             told, plot = story.told(), story.plot()
+            standing = standing_against(reading, story.matter.id, story.matter.item)
         acts = not visit.clocks and visit.token.role != "auditor"
         tasks = todays_work(visit.service.ledger, fund, **visit.point) if acts else []
         return visit.page(
@@ -137,6 +139,7 @@ async def item(request: Request, fund: str) -> Response:
             tone=TONES.get(told["status"], ""),
             first=min((event.seq for event in story.matter.events), default=None),
             plot=plot,
+            objections=[(found, [(each, subject_url(visit, each)) for each in found.rests_on]) for found in standing],
             reasons=story.matter.item.last.reasons if story.matter.item else (),
             next_steps=[offer for task in tasks if task["id"] == told["id"] and (offer := offer_for(visit, task))],
             others=list(other_offers(visit, story.matter)),

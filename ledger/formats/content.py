@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -16,6 +17,9 @@ class BankEntry:
     text: str | None = None
     # False if the file gave only the value date, which may lie outside the statement's days.
     booked: bool = True
+    # Its references besides `ref`, and the payments of a batch.
+    refs: tuple[str, ...] = ()
+    parts: tuple[BankEntry, ...] = ()
 
 
 @dataclass(slots=True)
@@ -34,6 +38,11 @@ class BankStatement:
     # Whether it is a page that follows another, and one that another must follow.
     continues: bool = False
     is_continued: bool = False
+    # The fund's code or name, if the file gives one.
+    fund: str | None = None
+    # Neither a report from the middle of a day nor a training message stands for the day's statement.
+    is_intraday: bool = False
+    is_training: bool = False
 
 
 @dataclass(slots=True)
@@ -47,6 +56,14 @@ class Draft:
     numbers: tuple[str, ...] = ()
     # What else tells it from its like, where the file gives it no id.
     marks: tuple[str | None, ...] = ()
+    # The fund's code or name, if the row gives one.
+    fund: str | None = None
+    # Each reference by which it names an earlier order or receipt, the likeliest first.
+    references: tuple[str, ...] = ()
+    # The id of the message that holds it, if that can hold several payments.
+    batch: str | None = None
+    # What a message says beyond the command's fields. The fund's own record is checked against it.
+    stated: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
@@ -58,3 +75,28 @@ class Content:
     notes: list[str] = field(default_factory=list)
     # Each fund that a row says it belongs to, and the first cell that says so.
     funds: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def is_of_messages(self) -> bool:
+        return re.match(r"mt[0-9]|[a-z]{4}\.[0-9]", self.format) is not None
+
+    def pass_over(self, place: str, why: object) -> None:
+        self.notes.append(f"{place} was passed over: {why}")
+
+
+class PassedOver(Exception):
+    """Raised by a reader for a message that is understood and moves nothing. Its words say why."""
+
+
+def only_informs(kind: str) -> PassedOver:
+    """For a `copy`, a `duplicate` or a `training` message."""
+    if kind == "training":
+        return PassedOver("it is a test or training message")
+    return PassedOver(
+        "it is a copy, for information" if kind == "copy" else "it is marked as a duplicate of one sent before"
+    )
+
+
+def shortened(text: str | None, most: int = 1000) -> str | None:
+    """A description that is too long to keep shows where it was cut."""
+    return f"{text[: most - 1]}…" if text and len(text) > most else text

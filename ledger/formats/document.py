@@ -11,9 +11,7 @@ from ledger.domain.values.money import EXACT
 from ledger.errors import MalformedInput, Problem, malformed
 from ledger.formats import limits
 from ledger.formats.content import Content, Draft
-from ledger.formats.holdings_pages import joined_holdings
 from ledger.formats.options import Hints
-from ledger.formats.swift import fin as swift
 from ledger.formats.swift.mt940 import is_mt940, read_mt940
 from ledger.formats.text import decode
 
@@ -58,12 +56,17 @@ def _content(data: bytes, name: str, hints: Hints, reconciling: bool) -> Content
         return _json_lines(data, name, hints)
     limits.check_lines(guessed, name)
     if is_mt940(guessed):
-        if other := set(re.findall(r"\{2:[IO]([0-9]{3})", guessed)) - {"940", "950"}:
+        types = set(re.findall(r"\{2:[IO]([0-9]{3})", guessed))
+        if other := types - {"940", "942", "950"}:
             raise malformed(name, f"it holds an MT{min(other)} beside statements: put each kind in a file of its own")
-        return Content("mt950" if re.search(r"\{2:[IO]950", guessed) else "mt940", read_mt940(guessed, name))
+        statements = read_mt940(guessed, name)
+        is_intraday = all(statement.is_intraday for statement in statements)
+        return Content("mt942" if is_intraday else "mt950" if "950" in types else "mt940", statements)
     text = decode(data, name, hints.encoding)
     if "{1:F01" in text or re.search(r"^:(16R|32A):", text, re.MULTILINE):
-        return _swift(text, name)
+        from ledger.formats.swift.reading import read_messages
+
+        return read_messages(text, name)
     from ledger.formats.tables.reading import read_delimited
 
     return read_delimited(text, name, hints, reconciling)
@@ -82,9 +85,7 @@ def _json_lines(data: bytes, name: str, hints: Hints) -> Content:
 
 
 def _xml(data: bytes, name: str, hints: Hints) -> Content:
-    from ledger.formats.iso20022 import camt053, pain001
-    from ledger.formats.iso20022 import elements as iso20022
-    from ledger.formats.iso20022 import securities as iso_securities
+    from ledger.formats.iso20022.reading import read_messages
 
     declared = _XML_ENCODING.match(data)
     encoding = declared[1].decode().lower() if declared else ""
@@ -95,59 +96,4 @@ def _xml(data: bytes, name: str, hints: Hints) -> Content:
         raise malformed(
             name, "this is a web page or an XML spreadsheet, whatever its name: open it in Excel and save it as .xlsx"
         )
-    root = iso20022.parse_xml(text, name)
-    content, pages = Content(""), []
-    for message in root.all(".//Document/*"):
-        if message.tag.startswith("BkToCstmrStmt"):
-            content.format = "camt.053"
-            content.statements += camt053.read_camt053(message)
-        elif message.tag.startswith(("CstmrCdtTrfInitn", "pain.001")):
-            content.format = "pain.001"
-            content.drafts += pain001.read_pain001(message)
-        elif message.tag.startswith(("SctiesBalCtdyRpt", "SecuritiesBalanceCustodyReport", "CtdyStmtOfHldgs")):
-            content.format = "semt.002"
-            pages.append(iso_securities.read_semt002(message))
-        elif message.tag.startswith("SctiesSttlmTxConf"):
-            content.format = "sese.025"
-            content.drafts.append(iso_securities.read_sese025(message))
-        elif next(message.element.iterancestors("{*}SplmtryData"), None) is None:
-            raise message.fault("this message is not read; camt.053, pain.001, semt.002 and sese.025 are")
-    if not content.format:
-        raise malformed(name, "the XML holds no ISO 20022 Document")
-    content.drafts += joined_holdings(pages)
-    return content
-
-
-def _swift(text: str, name: str) -> Content:
-    from ledger.formats.swift import payments as mt_payments
-    from ledger.formats.swift import securities as mt_securities
-
-    if "{1:F01" in text:
-        found = list(swift.messages(text, name))
-    elif ":16R:FIN" in text or ":28E:" in text:
-        found = [swift.Message(name, 1, "535", "", list(swift.fields(text)), None)]
-    else:
-        raise malformed(name, "the SWIFT message has no header, so neither its type nor its sender is known")
-    content, pages = Content("+".join(sorted({f"mt{message.type}" for message in found}))), []
-    for message in found:
-        if message.nak:
-            raise malformed(
-                message.place, f"the network turned this message down ({message.nak}), so it was never sent"
-            )
-        match int(message.type):
-            case 103 | 202:
-                content.drafts.append(mt_payments.read_payment(message))
-            case 535:
-                pages.append(mt_securities.read_holdings(message))
-            case 540 | 541 | 542 | 543:
-                content.drafts.append(mt_securities.read_instruction(message))
-            case 544 | 545 | 546 | 547:
-                content.drafts.append(mt_securities.read_confirmation(message))
-            case 548:
-                content.drafts += mt_securities.read_status(message)
-            case _:
-                raise malformed(
-                    message.place, f"an MT{message.type} is not read; MT103, 202, 535, 540 to 548, 940 and 950 are"
-                )
-    content.drafts += joined_holdings(pages)
-    return content
+    return read_messages(text, name)

@@ -51,3 +51,15 @@ def only_account(fund: Fund, currency: str | None) -> Account | None:
     found = [account for account in accounts if currency in (None, account.currency) and not account.closing]
     fitting = found if len(found) == 1 else [account for account in found if account.kind == "custody"]
     return fitting[0] if len(fitting) == 1 else None
+
+
+def overseas_account(fund: Fund, currency: str | None) -> Account | None:
+    """For what settles overseas and names no account: the one account abroad in this currency."""
+    found = [
+        account
+        for account in fund.register(Accounts).by_name.values()
+        if currency in (None, account.currency)
+        and not account.closing
+        and (account.kind == "overseas" or account.calendar(""))
+    ]
+    return found[0] if len(found) == 1 else None

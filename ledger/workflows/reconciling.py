@@ -4,24 +4,33 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ledger.domain.kernel.fund import Fund
 from ledger.domain.standing.account import Account, account_named
 from ledger.domain.values.times import DAY
 from ledger.errors import malformed
-from ledger.formats.content import BankStatement, Draft
+from ledger.formats.content import BankEntry, BankStatement, Draft, only_informs, shortened
 from ledger.formats.document import Document
+from ledger.journal.reading import Reading
 from ledger.workflows.account_numbers import account_numbered, is_same_account, only_account
+from ledger.workflows.binding.arrival import Arrival
+from ledger.workflows.binding.entries import unbooked
 
 
-def statement_drafts(fund: Fund, document: Document, number: str | None) -> Iterator[Draft]:
+def statement_drafts(fund: Reading, document: Document, number: str | None) -> Iterator[Draft]:
     """For the account that the user named, or else for each that the file does."""
     by_account: dict[str, list[BankStatement]] = {}
-    if not document.content.statements:
+    pages = []
+    for page in document.content.statements:
+        if page.is_training:
+            document.content.pass_over(page.place, only_informs("training"))
+        else:
+            # CNH is the renminbi, held offshore.
+            pages.append(replace(page, currency="CNY") if page.currency == "CNH" else page)
+    if not pages:
         return
     if name := document.hints.values.get("account"):
-        by_account[name] = _own_statements(document, account_named(fund, name), number)
+        by_account[name] = _own_statements(document, pages, account_named(fund, name), number)
     else:
-        for page in document.content.statements:
+        for page in pages:
             found = (
                 account_numbered(fund, page.account, page.currency)
                 if page.account
@@ -31,13 +40,23 @@ def statement_drafts(fund: Fund, document: Document, number: str | None) -> Iter
                 wanted = " ".join(filter(None, (page.account, page.currency)))
                 raise malformed(page.place, f"no one account of the fund fits {wanted or 'it'}: name it with --account")
             by_account.setdefault(found.name, []).append(page)
-    for name, pages in by_account.items():
-        for statement in _joined(pages):
+    arrival = Arrival(fund, document.hints, document.content.notes)
+    for name, own in by_account.items():
+        for statement in _joined([page for page in own if not page.is_intraday]):
             yield Draft(statement.place, statement.row, _fields(name, statement, document))
+        for report in (page for page in own if page.is_intraday):
+            document.content.pass_over(
+                report.place, "it is an intraday report, and does not stand for the day's statement"
+            )
+            document.content.notes += (
+                f"{report.place}: the ledger has no movement of {entry.amount} on {entry.date} ({entry.ref or '-'})"
+                for entry in unbooked(arrival, name, report)
+            )
 
 
-def _own_statements(document: Document, account: Account, number: str | None) -> list[BankStatement]:
-    statements = document.content.statements
+def _own_statements(
+    document: Document, statements: list[BankStatement], account: Account, number: str | None
+) -> list[BankStatement]:
     number = number or account.number
     own = [s for s in statements if not number or is_same_account(s.account, number, account.currency)]
     if not own and number and not any(s.account for s in statements):
@@ -70,7 +89,7 @@ def _joined(pages: list[BankStatement]) -> list[BankStatement]:
             raise malformed(page.place, "a page of the statement is missing before this one")
         else:
             whole.append(replace(page, entries=list(page.entries)))
-    if whole[-1].is_continued:
+    if whole and whole[-1].is_continued:
         raise malformed(pages[-1].place, "the statement's last page is missing after this one")
     return whole
 
@@ -95,8 +114,13 @@ def _fields(account: str, statement: BankStatement, document: Document) -> dict[
         "date": last,
         "opening": values.get("opening", statement.opening),
         "closing": values.get("closing", statement.closing),
-        "entries": [
-            {"date": min(max(e.date, first), last), "amount": e.amount, "ref": e.ref, "text": e.text and e.text[:1000]}
-            for e in entries
-        ],
+        "entries": [{"date": min(max(entry.date, first), last), **_line(entry), **_more(entry)} for entry in entries],
     }
+
+
+def _line(entry: BankEntry) -> dict[str, Any]:
+    return {"amount": entry.amount, "ref": entry.ref, "text": shortened(entry.text)}
+
+
+def _more(entry: BankEntry) -> dict[str, Any]:
+    return {"refs": entry.refs or None, "parts": list(map(_line, entry.parts)) or None}

@@ -9,11 +9,12 @@ AT = {"at": "2026-03-02T10:00"}
 
 @pytest.fixture
 def books(ledger):
-    books = Books(ledger, cash=None)
+    books = Books(ledger, {"name": "plain"}, cash=None)
     books.do("account.open", "01-05T09:00", account="main", currency="CNY", number="6200 0001", kind="dvp")
     books.credit("5000", "01-05T09:00")
     books.do("authorization.issue", "01-06T09:00", id="N2", signers=[{"name": "MNGRCNSH", "electronic": True}])
     books.do("authorization.confirm", "01-06T09:00", authorization="N2")
+    books.do("securities.describe", "01-06T09:00", securities=[{"security": "260001", "face": "1"}])
     return books
 
 
@@ -26,7 +27,7 @@ def load(books, save):
 
 def test_the_sender_signs_and_the_account_is_found_by_its_number(books, load):
     assert load(files.MT103 + "$" + files.MT202, **AT) == ["PAY-1 accepted", "PAY2 accepted"]
-    assert load(files.PAIN001, **AT) == ["E1 accepted", "M1-2 accepted +possible_duplicate"]
+    assert load(files.PAIN001, **AT) == [f"{id} accepted +possible_duplicate" for id in ("E1", "M1~5b3c8884")]
     assert books.pick("instructions", "account amount payee_name payee_account purpose")[:3] == [
         ("main", "100.50", "PAYEE LTD", "000123", "AUDIT FEE"),
         ("main", "200.00", "BANKCNSH", "000124", "PAY2"),
@@ -61,7 +62,7 @@ def test_a_trade_s_life_in_swift_and_iso_messages(books, load):
     confirmation = {"link": "RELA//T1", "qualifier": "ESTT", "quantity": "100,"}
     assert load(settlement(545, "C1", amount="CNY333,33", **confirmation)) == ["C1 refused amount_differs"]
     assert load(settlement(547, "C2", amount="CNY333,34", **confirmation)) == ["C2 refused side_differs"]
-    assert load(settlement(545, "C3", amount="CNY333,34", **confirmation)) == ["C3 settled"]
+    assert load(settlement(545, "C3", amount="CNY333,34", **confirmation)) == ["C3 settled +confirmation_differs"]
     assert (books.balance(as_of="03-03"), books.pick("holdings", "quantity")) == ("4000.00", [("300",)])
 
 
@@ -84,7 +85,7 @@ def test_holdings_are_the_totals_of_all_pages(read):
     for content in (pages, files.SEMT002):
         (command,) = read(content)["commands"]
         assert (command["date"], command["positions"]) == (
-            "2026-03-02", [{"security": "019547", "quantity": "10"}, {"security": "CN0000000001", "quantity": "-3"}],
+            "2026-03-02", [{"security": "019547", "face_amount": "10"}, {"security": "CN0000000001", "quantity": "-3"}],
         )  # fmt: skip
 
 
@@ -117,7 +118,7 @@ def test_camt053_counts_booked_entries_at_their_own_amount_and_sign(read, conten
         (files.CAMT053.replace("CLBD", "CLAV"), "no closing booked balance"),
         (files.CAMT053.replace('"CNY">1005', '"USD">1005'), "line 6, field Amt: the amount is in USD"),
         (files.CAMT053.replace("1005.50", "1.005,50"), "line 6, field Amt: '1.005,50' is not a plain decimal"),
-        (files.CAMT053.replace("BkToCstmrStmt", "BkToCstmrAcctRpt"), "this message is not read"),
+        (files.CAMT053.replace("BkToCstmrStmt", "RctAck"), "this message is not read"),
         (files.PAIN001.replace(">201<", ">202<"), "field CtrlSum: says 202, but the payments come to 201.00"),
         (files.PAIN001.replace("<NbOfTxs>2", "<NbOfTxs>3"), "says 3 payments, but there are 2"),
         (files.MT103.replace("100,5", "1,000.5"), "line 4, field :32A:"),
@@ -130,8 +131,7 @@ def test_camt053_counts_booked_entries_at_their_own_amount_and_sign(read, conten
             settlement(541, "T1").replace(":16S:TRADDET", ":16S:FIAC"),
             "it closes block FIAC, but the open block is TRADDET",
         ),
-        (settlement(541, "T1", "PREA"), "function PREA is not read"),
-        (settlement(545, "C1", "RVSL", "RELA//T1", "ESTT"), "function RVSL is not read"),
+        (settlement(545, "C1", "RVSL", "RELA//T1", "ESTT"), "has no GENL/LINK/20:PREV"),
         (mt535("1/MORE", ("/CN/1", "FAMT/1,")), "the file has only page 1"),
     ],
     ids=lambda value: value[-40:] if isinstance(value, str) else "bytes",

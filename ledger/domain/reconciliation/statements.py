@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import date, tzinfo
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
@@ -19,11 +19,19 @@ from ledger.domain.values.money import ZERO, fits, trimmed
 from ledger.domain.values.times import end_of, start_of
 
 
+class EntryPart(Model):
+    amount: Amount = Field(description="Money out is negative.")
+    ref: Text | None = Field(None, description="Its own reference.")
+    text: Text | None = Field(None, description="The bank's description.")
+
+
 class StatementEntry(Model):
     date: Day = Field(description="The day that it was booked.")
     amount: Amount = Field(description="Money out is negative.")
     ref: Text | None = Field(None, description="Its reference.")
     text: Text | None = Field(None, description="The bank's description.")
+    refs: tuple[Text, ...] = Field((), description="Its other references.")
+    parts: tuple[EntryPart, ...] = Field((), description="The details of a batch.")
 
 
 class _Line(NamedTuple):
@@ -110,6 +118,8 @@ class ReconcileHoldings(Statement, name="statement.holdings"):
 
     date: Day = Field(description="The day.")
     positions: tuple[Position, ...] = Field((), description="All that the statement says is held.")
+    safekeeping: Text | None = Field(None, description="The safekeeping account's number. Default: all of the fund.")
+    basis: Literal["settled", "traded"] = Field("settled", description="`traded` counts trades that are under way.")
 
     def period(self) -> str:
         return f"/{Reconciliation.kind}/{self.date}/holdings"

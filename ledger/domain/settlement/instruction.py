@@ -11,7 +11,6 @@ from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import Command, Event, Refusal
-from ledger.domain.kernel.postings import opposite
 from ledger.domain.kernel.terms import Fee
 from ledger.domain.settlement.claim import Claim
 from ledger.domain.settlement.expectation import redeems_tag
@@ -218,13 +217,20 @@ class ReturnInstruction(ReasonedStep, name="instruction.return"):
     is_reviewed = True
     example = 'F1 I-6 --reason "No such account"'
 
+    amount: Amount | None = Field(None, description="What came back, if banks kept charges from it. Default: all.")
+
     def decide(self, case: Case) -> Event:
         if case.subject(Instruction).order.to_account:
             raise Refusal("wrong_status")
         paid = case.step(Instruction, ("executed",))
-        known_account(case, paid.order.account or "").require_open()
-        settled = settled_by(case.fund, paid.last)
-        return book(case, paid, InstructionReturned, "returned", opposite(paid.last.postings), settles=settled)
+        account = known_account(case, paid.order.account or "")
+        account.require_open()
+        assert paid.order.amount
+        back = paid.order.amount if self.amount is None else account.payable(self.amount)
+        if back > paid.order.amount:
+            raise Refusal("invalid_amount", detail=f"only {account.money(paid.order.amount):,} was paid")
+        facts = {"settles": settled_by(case.fund, paid.last), "flags": ["amount_differs"] * (back < paid.order.amount)}
+        return book(case, paid, InstructionReturned, "returned", account.receive(back), **facts)
 
 
 class PaymentOrdered(OrderReceived, abstract=True):

@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from typing import NamedTuple
 
 from lxml import etree
 
 from ledger.domain.values.fields import parse_currency, parse_day, parse_decimal
 from ledger.errors import MalformedInput, malformed
 from ledger.formats import limits
+from ledger.formats.codes import meaning
 
 _DECLARATION = re.compile(r"<\?xml[^>]*\?>")
+_ACCOUNT_FORMS = ("Id/IBAN", "Id/Othr/Id", "Id/PrtryAcct/Id", "Id/BBAN", "IBAN", "Prtry")
 
 
 @cache
@@ -44,6 +47,22 @@ class Node:
     def fault(self, message: str, field: str | None = None) -> MalformedInput:
         return malformed(self.place, message, field or self.tag)
 
+    def parts(self) -> Iterator[tuple[str, "Node"]]:
+        return ((node.tag, node) for node in (Node(element, self.file) for element in self.element))
+
+    def code(self) -> str:
+        """Its text, or that of its `Cd`. A sender's own code is told from the standard's."""
+        own = self.one("Prtry") if len(self.element) else None
+        return (
+            f"Prtry/{own.text() or own.text('Id')}"
+            if own
+            else self.text() or self.text("Cd") or self.text("Code") or ""
+        )
+
+    def meaning(self, paths: str, table: str) -> str | None:
+        found = self.one(paths)
+        return meaning(table, found) if found else None
+
     def all(self, paths: str) -> Iterator["Node"]:
         for path in paths.split():
             for element in self.element.iterfind(_any_namespace(path)):
@@ -73,14 +92,33 @@ class Node:
         except ValueError as error:
             raise self.fault(str(error), "Ccy") from None
 
+    def money(self) -> tuple[str, Decimal]:
+        """An amount that moves. Its currency is never taken for granted."""
+        if (currency := self.currency()) is None:
+            raise self.fault("is missing", f"{self.tag}/@Ccy")
+        return currency, self.number()
+
+    def account(self, path: str) -> str | None:
+        return self.text(" ".join(f"{path}/{form}" for form in _ACCOUNT_FORMS))
+
     def day(self, paths: str) -> date | None:
         """The date in an element, or in the choice of date and time within it, as its writer saw it."""
         node = self.one(paths)
+        if node and (code := node.one("DtCd")) and meaning("date_code", code):
+            return None
         text = node and "".join(map(str, node.element.itertext())).strip()
         try:
             return parse_day(text[:10]) if text else None
         except ValueError as error:
             raise (node or self).fault(str(error)) from None
+
+
+class Message(NamedTuple):
+    """A message, and what its business header says, if it has one."""
+
+    body: Node
+    sender: str | None = None
+    reference: str | None = None
 
 
 def parse_xml(text: str, name: str) -> Node:
@@ -99,14 +137,3 @@ def parse_xml(text: str, name: str) -> Node:
     if root.find("/".join("*" * (limits.XML_NESTING + 1))) is not None:
         raise malformed(name, f"it is nested over {limits.XML_NESTING} deep")
     return Node(root, name)
-
-
-def sender(message: Node) -> str | None:
-    """The BIC in the business header that comes just before the message's document."""
-    document = message.element.getparent()
-    for element in (document, *document.iterancestors()) if document is not None else ():
-        for before in element.itersiblings(preceding=True):
-            header = Node(before, message.file)
-            if found := header.text("Fr//BICFI Fr//AnyBIC .//AppHdr/Fr//BICFI"):
-                return found
-    return None

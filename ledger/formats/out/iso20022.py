@@ -10,6 +10,7 @@ from typing import Any
 from lxml import etree
 
 from ledger.errors import LedgerError
+from ledger.formats.content import shortened
 
 # An element: its path, then its attributes, text and children in any order. None and "" stand for nothing.
 Tree = tuple[Any, ...] | None
@@ -85,7 +86,7 @@ def camt053(
             ("ValDt/Dt", movement["at"].date()),
             ("BkTxCd/Prtry/Cd", movement["type"]),
             ("NtryDtls/TxDtls/Refs/EndToEndId", _short(movement["ref"])),
-            ("AddtlNtryInf", (movement["text"] or "")[:500]),
+            ("AddtlNtryInf", shortened(movement["text"], 500)),
         )
         for movement in movements
     ]
@@ -94,7 +95,7 @@ def camt053(
         "Stmt",
         ("Id", _short(name)),
         ("FrToDt", ("FrDtTm", start), ("ToDtTm", end)),
-        ("Acct", identity, ("Ccy", currency), ("Nm", account["account"][:70])),
+        ("Acct", identity, ("Ccy", currency), ("Nm", shortened(account["account"], 70))),
         *balances,
         *entries,
     )
@@ -103,7 +104,7 @@ def camt053(
 
 
 def _status(path: str, codes: Sequence[tuple[str, str | None]]) -> Tree:
-    reasons = [("Rsn", ("Cd/Cd", code), ("AddtlRsnInf", (words or "")[:210])) for code, words in codes]
+    reasons = [("Rsn", ("Cd/Cd", code), ("AddtlRsnInf", shortened(words, 210))) for code, words in codes]
     return (path, *reasons) if reasons else (path, ("NoSpcfdRsn", "NORE"))
 
 

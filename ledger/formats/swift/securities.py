@@ -1,221 +1,175 @@
 """Securities messages: MT535, and MT540 to MT548."""
 
-import re
-from collections.abc import Callable, Iterator
-from datetime import date
-from decimal import Decimal
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from typing import Any
 
-from ledger.domain.values.fields import parse_day, shown
-from ledger.errors import malformed
-from ledger.formats import limits
-from ledger.formats.content import Draft
+from ledger.domain.values.money import ZERO
+from ledger.formats.codes import meaning, not_read
+from ledger.formats.content import Draft, only_informs
 from ledger.formats.holdings_pages import Page
-from ledger.formats.swift.fin import Field, Message, swift_amount
-
-Value = TypeVar("Value")
-_NUMBER = r"([0-9]+(?:[,.][0-9]*)?)"
-
-
-class Block:
-    """The fields between a :16R: and its :16S:."""
-
-    def __init__(self, message: Message, name: str, row: int) -> None:
-        self.message, self.name, self.row = message, name, row
-        self.fields: list[Field] = []
-        self.blocks: list[Block] = []
-
-    def within(self, name: str) -> Iterator["Block"]:
-        for block in self.blocks:
-            yield from [block] if block.name == name else block.within(name)
-
-    def values(self, tag: str, qualifier: str = "", *, deep: bool = True) -> Iterator[tuple[Field, str]]:
-        """What follows `:QUAL/scheme/` in each such field."""
-        for field in self.fields:
-            text = field.lines[0].strip()
-            if field.tag.startswith(tag) and (not qualifier or text.startswith(f":{qualifier}/")):
-                value = text[6:].partition("/")[2] if qualifier else text
-                yield field, "".join([value, *field.lines[1:]]) if tag in ("70", "95") else value
-        for block in self.blocks if deep else ():
-            yield from block.values(tag, qualifier)
-
-    def text(self, tag: str, qualifier: str = "") -> str | None:
-        return next((text for _, text in self.values(tag, qualifier)), None)
-
-    def parsed(
-        self, tag: str, qualifier: str, parse: Callable[[str], Value | None], *, deep: bool = True
-    ) -> Value | None:
-        for field, text in self.values(tag, qualifier, deep=deep):
-            try:
-                if (value := parse(text)) is not None:
-                    return value
-            except ValueError as error:
-                raise self.message.fault(field, str(error)) from None
-        return None
+from ledger.formats.settlements import (
+    confirmed,
+    market_of,
+    pre_advice,
+    pre_confirmation,
+    require_outright,
+    status_draft,
+)
+from ledger.formats.swift.blocks import Block, blocks_of, value_of
+from ledger.formats.swift.fin import Message
 
 
-def blocks_of(message: Message) -> Block:
-    stack = [Block(message, "", message.row)]
-    for field in message.fields:
-        name = field.lines[0].strip()
-        if field.tag == "16R":
-            if len(stack) > limits.NESTING:
-                raise message.fault(field, f"blocks are nested over {limits.NESTING} deep")
-            stack.append(Block(message, name, field.row))
-            stack[-2].blocks.append(stack[-1])
-        elif field.tag == "16S":
-            if len(stack) == 1 or stack[-1].name != name:
-                raise message.fault(field, f"it closes block {name}, but the open block is {stack[-1].name or 'none'}")
-            stack.pop()
-        else:
-            stack[-1].fields.append(field)
-    if len(stack) > 1:
-        raise malformed(
-            f"{message.file}, line {stack[-1].row}", f"the message is cut short: block {stack[-1].name} is not closed"
-        )
-    return stack[0]
-
-
-def _day(text: str) -> date | None:
-    return None if text.isalpha() else parse_day(text[:8])
-
-
-def _quantity(text: str) -> Decimal | None:
-    """In units or face amount. An amortised value is neither."""
-    match = re.fullmatch(rf"(?:[A-Z]{{4}}/)?(UNIT|FAMT|AMOR)/(N?){_NUMBER}", text)
-    if match is None:
-        raise ValueError(f"{shown(text)} is not a quantity such as FAMT/1000,")
-    return None if match[1] == "AMOR" else swift_amount(match[3]) * (-1 if match[2] else 1) + 0
-
-
-def _money(text: str) -> tuple[str, Decimal]:
-    match = re.fullmatch(rf"(N?)([A-Z]{{3}}){_NUMBER}", text)
-    if match is None:
-        raise ValueError(f"{shown(text)} is not an amount such as CNY1200,50")
-    return match[2], swift_amount(match[3]) * (-1 if match[1] else 1)
-
-
-def _security(text: str) -> str:
-    """The ISIN, else the local code, else the description."""
-    match = re.match(r"ISIN +(\w+)|/\w+/([^\s|]+)", text)
-    return (match[1] or match[2]) if match else text
-
-
-def _function(root: Block, allowed: tuple[str, ...]) -> str:
-    function = (root.text("23G") or allowed[0]).partition("/")[0]
-    if function not in allowed:
-        message = root.message
-        raise malformed(
-            message.place,
-            f"an MT{message.type} with the function {function} is not read: deal with it by hand",
-            ":23G:",
-        )
+def live_function(root: Block, table: str) -> str:
+    function, mark = root.function(table)
+    if mark:
+        raise only_informs(mark)
     return function
 
 
-def read_holdings(message: Message) -> Page:
-    root = blocks_of(message)
-    _function(root, ("NEWM",))
-    if root.text("22F", "CODE") == "DELT":
-        raise malformed(message.place, "it lists only changes (DELT): ask for a complete statement")
-    positions = []
-    for holding in root.within("FIN"):
-        quantity = holding.parsed("93", "AGGR", _quantity, deep=False)
-        if quantity is None:
-            parts = [part.parsed("93", "AGGR", _quantity) for part in holding.within("SUBBAL")]
-            quantity = sum(filter(None, parts), Decimal(0)) if parts and None not in parts else None
-        security = holding.parsed("35B", "", _security)
-        if quantity is None or security is None:
-            raise malformed(
-                f"{message.file}, line {holding.row}",
-                "the holding lacks its security, or a total in units or face amount",
-            )
-        positions.append({"security": security, "quantity": quantity})
-    page = re.fullmatch(r"([0-9]{1,5})/(ONLY|MORE|LAST)", root.text("28E") or "1/ONLY")
-    if page is None:
-        raise malformed(message.place, "must be a page such as 1/ONLY", ":28E:")
-    day, account = root.parsed("98", "STAT", _day), root.text("97", "SAFE")
-    return Page(message.place, message.row, account, day, int(page[1]), page[2] != "MORE", positions)
+def read_holdings(message: Message) -> Iterator[Page]:
+    """A copy of a statement is as true as the original, and neither moves anything."""
+    root = blocks_of(message, "535")
+    if root.one("GENL/23G"):
+        root.function("holdings_function")
+    if root.meaning("GENL/22:CODE", "holdings_update") == "changes":
+        raise message.fault("it lists only changes (DELT): ask for a complete statement")
+    positions = list(map(_position, root.blocks("SUBSAFE/FIN")))
+    day, basis = root.day("GENL/98:STAT"), root.meaning("GENL/22:STBA", "holdings_basis") or "settled"
+    yield Page(message.place, message.row, root.text("GENL/97:SAFE"), day, basis, *root.page(), positions)
 
 
-def _reference(root: Block, qualifier: str) -> str:
-    found = root.text("20C", qualifier)
-    if not found:
-        raise malformed(root.message.place, f"the MT{root.message.type} has no reference :20C::{qualifier}")
-    return found
+def _position(holding: Block) -> dict[str, Any]:
+    totals = holding.fields("93:AGGR")
+    if any(not field.code().startswith("AMOR/") for field in totals):
+        total = holding.quantity("93:AGGR")
+    else:
+        parts = [part.quantity("93:AGGR") for part in holding.blocks("SUBBAL")]
+        names = {name for part in parts for name in part} if all(parts) else set()
+        total = {name: sum((part[name] for part in parts), ZERO) for name in names if len(names) == 1}
+    if not total or (security := holding.security("35B")) is None:
+        raise holding.fault("the holding lacks its security, or a total in units or face amount")
+    return {"security": security, **total}
 
 
-def _deal(root: Block, qualifier: str) -> dict[str, Any]:
-    currency, amount = root.parsed("19A", qualifier, _money) or (None, None)
-    quantity = root.parsed("36", qualifier, _quantity)
-    return {"security": root.parsed("35B", "", _security), "quantity": quantity, "amount": amount, "currency": currency}
-
-
-def read_instruction(message: Message) -> Draft:
-    """MT540 to MT543: receive or deliver, free or against payment."""
-    root = blocks_of(message)
-    reference, signers = _reference(root, "SEME"), [message.sender]
-    if _function(root, ("NEWM", "CANC")) == "CANC":
-        trade = _reference(root, "PREV")
-        name = f"{reference}-CANC" if reference == trade else reference
-        return Draft(
-            message.place, message.row, {"type": "trade.cancel", "id": name, "trade": trade, "signers": signers}
+def _deal(root: Block, qualifier: str, day: str) -> dict[str, Any]:
+    currency, amount = root.money(f"SETDET/AMT/19:{qualifier}")
+    if root.day("SETDET/AMT/98:VALU") not in (None, root.day(f"TRADDET/98:{day}")):
+        raise root.need("SETDET/AMT/98:VALU").fault(
+            "the cash moves on another day than the securities: deal with it by hand"
         )
+    quantity = root.quantity(f"FIAC/36:{qualifier}")
+    return {"security": root.security("TRADDET/35B"), **quantity, "amount": amount, "currency": currency}
+
+
+def read_instruction(message: Message) -> Iterator[Draft]:
+    """MT540 to MT543: receive or deliver, free or against payment."""
+    root = blocks_of(message, "540")
+    function, reference = live_function(root, "instruction_function"), value_of(root.need("GENL/20:SEME"))
+    if function == "pre_advice":
+        raise pre_advice()
+    if function == "cancel":
+        trade = value_of(root.need("GENL/LINK/20:PREV"))
+        name = f"{reference}-CANC" if reference == trade else reference
+        cancelled = {"type": "trade.cancel", "id": name, "trade": trade, "signers": [message.sender]}
+        yield Draft(message.place, message.row, cancelled, references=(trade,))
+        return
     receives = message.type in ("540", "541")
-    parties = ("SELL", "DEAG") if receives else ("BUYR", "REAG")
-    cash = root.text("97", "CASH")
+    roles = ("PSET", "SELL", "DEAG") if receives else ("PSET", "BUYR", "REAG")
+    place, party, agent = (root.one(f"SETDET/SETPRTY/95:{role}") for role in roles)
+    coded = (value_of(field) for field in (place, agent, party) if field and field.label in (":95P:", ":95C:"))
+    cash = root.text("FIAC/97:CASH")
     fields = {
         "type": "trade.book",
         "id": reference,
         "side": "buy" if receives else "sell",
         "method": "dvp" if message.type in ("541", "543") else "free",
-        "market": "interbank" if (root.text("95", "PSET") or "")[4:6] == "CN" else "overseas",
-        **_deal(root, "SETT"),
+        "market": market_of(coded),
+        **_deal(root, "SETT", "SETT"),
         "account": cash,
-        "counterparty": next(filter(None, (root.text("95", party) for party in parties)), None),
-        "settle_date": root.parsed("98", "SETT", _day),
-        "trade_date": root.parsed("98", "TRAD", _day),
-        "signers": signers,
+        "counterparty": next((value_of(field) for field in (party, agent) if field), None),
+        "settle_date": root.day("TRADDET/98:SETT"),
+        "trade_date": root.day("TRADDET/98:TRAD"),
+        "signers": [message.sender],
     }
-    safekeeping = (block.text("97", "SAFE") for block in root.within("FIAC"))
-    return Draft(message.place, message.row, fields, () if cash else tuple(filter(None, safekeeping)))
+    numbers = () if cash else tuple(filter(None, [root.text("FIAC/97:SAFE")]))
+    if root.meaning("SETDET/22:SETR", "transaction_type") in ("repo", "reverse_repo"):
+        yield Draft(message.place, message.row, _repo(root, fields), numbers, stated={"currency": fields["currency"]})
+        return
+    require_outright(root.one("SETDET/22:SETR"))
+    for block in root.blocks("REPO"):
+        raise not_read(block, "REPO")
+    yield Draft(message.place, message.row, fields, numbers)
 
 
-def read_confirmation(message: Message) -> Draft:
+def _repo(root: Block, deal: dict[str, Any]) -> dict[str, Any]:
+    """The opening leg, in a message that also gives the closing one."""
+    kind = root.need("SETDET/22:SETR")
+    side, (currency, closing) = meaning("transaction_type", kind), root.money("REPO/19:TRTE")
+    opens = deal["method"] == "dvp" and (side == "reverse_repo") == (deal["side"] == "buy")
+    end_date, pieces = root.day("REPO/98:TERM"), (root.text("REPO/99:TOCO") or "1").lstrip("0")
+    if not (opens and end_date and closing) or currency != deal["currency"] or pieces != "1":
+        raise kind.fault("a repo is read only from its opening leg, with its end date and closing amount: key this one")
+    return {
+        "type": "repo.book",
+        **{name: deal[name] for name in ("id", "market", "amount", "account", "counterparty", "signers")},
+        "side": side,
+        "closing_amount": closing,
+        "start_date": deal["settle_date"],
+        "end_date": end_date,
+        "collateral": [{name: deal[name] for name in ("security", "quantity", "face_amount") if name in deal}],
+    }
+
+
+def read_confirmation(message: Message) -> Iterator[Draft]:
     """MT544 to MT547."""
-    root = blocks_of(message)
-    _function(root, ("NEWM",))
+    root = blocks_of(message, "544")
+    function, reference = live_function(root, "confirmation_function"), value_of(root.need("GENL/20:SEME"))
+    if root.one("GENL/22:PREC"):
+        raise pre_confirmation()
+    if function == "reversal":
+        entry = value_of(root.need("GENL/LINK/20:PREV"))
+        name = f"{reference}-RVSL" if reference == entry else reference
+        undone = {"type": "entry.reverse", "id": name, "entry": entry, "reason": root.need("GENL/23G").text}
+        yield Draft(message.place, message.row, undone, references=(entry,))
+        return
+    trade, is_free = value_of(root.need("GENL/LINK/20:RELA")), message.type in ("544", "546")
+    for path in ("TRADDET/98:ESET", "TRADDET/35B", *(() if is_free else ("SETDET/AMT/19:ESTT",))):
+        root.need(path)
     fields = {
         "type": "trade.settle",
-        "id": _reference(root, "SEME"),
-        "trade": _reference(root, "RELA"),
-        "at": root.parsed("98", "ESET", _day),
+        "id": reference,
+        "trade": trade,
+        "at": root.day("TRADDET/98:ESET"),
         "side": "buy" if message.type in ("544", "545") else "sell",
-        **_deal(root, "ESTT"),
+        **_deal(root, "ESTT", "ESET"),
     }
-    if fields["quantity"] is None:
-        raise malformed(message.place, "there is no settled quantity in units or face amount", ":36B::ESTT")
-    return Draft(message.place, message.row, fields)
+    if not root.fields("FIAC/36:ESTT"):
+        raise message.fault("there is no quantity in units or face amount")
+    cash, stated = root.text("FIAC/97:CASH"), confirmed(root.one("SETDET/22:SETR"), is_free=is_free)
+    yield Draft(message.place, message.row, fields, (cash,) if cash else (), references=(trade,), stated=stated)
 
 
 def read_status(message: Message) -> Iterator[Draft]:
-    """MT548. A match and a fail are steps of the trade. Any other status is noted on it."""
-    root = blocks_of(message)
-    _function(root, ("INST", "CAST"))
-    statuses = [(field, block) for block in root.within("STAT") for field, _ in block.values("25D")]
+    """MT548."""
+    root = blocks_of(message, "548")
+    live_function(root, "status_function")
+    statuses = [(block, field) for block in root.blocks("GENL/STAT") for field in block.own_fields()]
     if not statuses:
-        raise malformed(message.place, "the MT548 has no status", ":25D:")
-    for number, (field, block) in enumerate(statuses):
-        status = field.lines[0].strip().removeprefix(":")
-        reasons = [text for tag, qualifier in (("24B", ""), ("70", "REAS")) for _, text in block.values(tag, qualifier)]
-        reason = " ".join(text.removeprefix(":") for text in reasons) or None
-        name = _reference(root, "SEME") + (f"-{number + 1}" if number else "")
-        fields: dict[str, Any] = {"id": name, "trade": _reference(root, "RELA")}
-        if status == "MTCH//MACH":
-            deal = {name: value for name, value in _deal(root, "SETT").items() if name != "currency"}
-            fields |= {"type": "trade.match", **deal, "settle_date": root.parsed("98", "SETT", _day)}
-        elif status == "SETT//PENF":
-            fields |= {"type": "trade.fail", "reason": reason or status}
-        else:
-            fields |= {"type": "trade.advise", "advice": status, "reason": reason}
-        yield Draft(message.place, message.row, fields)
+        raise message.fault("the MT548 has no status")
+    reference, trade = value_of(root.need("GENL/20:SEME")), value_of(root.need("GENL/LINK/20:RELA"))
+    currency, amount = root.money("SETTRAN/19:SETT")
+    deal = {
+        "security": root.security("SETTRAN/35B"),
+        **root.quantity("SETTRAN/36:SETT"),
+        "amount": 0 if root.meaning("SETTRAN/22:PAYM", "payment") == "free" else amount,
+        "settle_date": root.day("SETTRAN/98:SETT"),
+        "side": root.meaning("SETTRAN/22:REDE", "movement"),
+        "currency": currency,
+    }
+    for number, (block, part) in enumerate(statuses):
+        reasons = [field for reason in block.blocks("REAS") for field in reason.own_fields()]
+        said = [field.text.removeprefix(":") for field in reasons if field.label == ":24B:"]
+        said += [value_of(field) for field in reasons if field.label != ":24B:"]
+        name = reference + (f"-{number + 1}" if number else "")
+        fields = {"id": name, "trade": trade, "reason": " ".join(said) or None}
+        yield status_draft(message.place, message.row, part, part.text.removeprefix(":"), fields, deal)

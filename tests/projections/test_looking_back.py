@@ -70,7 +70,7 @@ def test_the_period_report(books):
         ({"drop": ["C2"]}, [("C2", "posted", None), ("X2", "executed", "held insufficient_funds"), ("custody", "300.00", "1000.00")]),
         ({"move": {"C2": "2026-03-02T09:30"}}, [("X1", "held insufficient_funds", "executed"), ("X2", "executed", "refused wrong_status")]),
         ({"add": [{"type": "instruction.execute", "id": "X3", "at": "2026-03-02T17:00", "instruction": "LATE"}]}, [("X3", None, "executed"), ("custody", "300.00", "293.00")]),
-        ({"terms": "qdii-equity"}, [("LATE", "accepted +late", "accepted")]),
+        ({"terms": "qdii-equity"}, [("LATE", "accepted +late +original_missing", "accepted +original_missing")]),
     ],
 )  # fmt: skip
 def test_what_if_shows_what_would_differ_and_writes_nothing(books, change, differences):

@@ -2,6 +2,7 @@
 
 import tempfile
 from contextlib import contextmanager
+from decimal import Decimal
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -65,11 +66,17 @@ def test_once_all_that_is_due_has_settled_the_balance_is_what_the_forecast_said(
             if task["objections"]:
                 books.do("order.waive", at, order=task["id"], objections=task["objections"], reason="It is right")
         forecast = {row["account"]: row["closing"] for row in books.view("forecast", as_of=at, days=0)}
+        refunded = 0
         for _ in range(4):
             books.run(at)
             for task in books.view("today", as_of=at):
+                # The forecast does not count on what was overpaid coming back.
+                refunded += (
+                    Decimal(task["amount"]) if (task["status"], task["action"]) == ("over", "cash.credit") else 0
+                )
                 do_by_hand(books, task, at)
         assert {task["kind"] for task in books.view("today", as_of=at)} <= {"break"}
+        forecast["custody"] = f"{Decimal(forecast['custody']) + refunded:.2f}"
         assert dict(books.pick("cash", "account balance")) == forecast
 
 

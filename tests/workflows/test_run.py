@@ -33,8 +33,8 @@ def test_a_run_leaves_to_a_person_what_needs_judgement_or_another_s_word(books):
     books.submit("SUSPENDED")
     books.do("instruction.suspend", "09:30", instruction="SUSPENDED", reason="No contract")
     books.book("UNMATCHED", **TODAY)
-    books.matched("THEIR_LEG", method="pay_after_delivery", **TODAY)
-    books.matched("FAILED", **TODAY)
+    books.matched("THEIR_LEG", security="260003", method="pay_after_delivery", **TODAY)
+    books.matched("FAILED", security="260004", **TODAY)
     books.do("trade.fail", "10:00", trade="FAILED", reason="They lack the bonds")
     books.matched("OUR_LEG", security="260002", method="deliver_after_payment", **TODAY)
     assert books.run("11:00") == ["OUR_LEG half_settled"]

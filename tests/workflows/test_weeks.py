@@ -46,7 +46,9 @@ def test_periodic_open_bond_across_qingming(ledger):
     books.do(
         "repo.book", "04-07T09:00", id="P", **REPO | loan | {"collateral": [{"security": "019547", "quantity": "4500"}]}
     )
-    assert books.run("04-07T09:30") == ["P open", "K settled"]
+    assert books.run("04-07T09:10") == ["K pending awaiting_funding"]
+    books.do("repo.open", "04-07T09:30", repo="P")
+    assert books.run("04-07T09:30") == ["K settled"]
     books.submit("I", "04-07T14:00", kind="redemption", amount="298500.00", value_date="2026-04-08")
     assert books.run("04-08T10:00") == ["I executed"]
 

@@ -55,7 +55,7 @@ def test_a_faulty_terms_file_is_named_with_its_field(tmp_path, text, message):
 def test_amended_terms_bind_from_their_own_time(books):
     assert said(books.do("terms.amend", "03-03T00:00", terms="holding-period-bond")) == "amended"
     assert said(books.submit("I1", "15:10")) == "accepted"
-    assert said(books.submit("I2", "03-03T15:10", value_date="2026-03-03")) == "accepted +late"
+    assert said(books.submit("I2", "03-03T15:10", value_date="2026-03-03", amount="7")) == "accepted +late"
     assert said(books.do("terms.amend", "09:00", terms={"time_zone": "UTC"})) == "refused time_zone_fixed"
 
 

@@ -15,6 +15,7 @@ from ledger.journal.bulk import collector_paused
 from ledger.journal.files import replacing
 from ledger.journal.location import is_url, open_store
 from ledger.journal.reading import Point, Reading, readings
+from ledger.journal.sqlite.file import warn_of_a_share
 from ledger.journal.store import FORMAT_VERSION, Answer, Session, Store, funds_in, length
 
 # Posting and checking load their modules when they are used, so that a view starts quickly.
@@ -34,8 +35,11 @@ OnProgress = Callable[[int, int], None]
 class Database:
     """Threads share it. The store's locks keep writers apart, and work that loses its connection is run again."""
 
-    def __init__(self, location: str | os.PathLike[str], *, create: bool, read_only: bool) -> None:
+    def __init__(self, location: str | os.PathLike[str], *, create: bool, read_only: bool, alone: bool = False) -> None:
+        """`alone` is for a file that nobody else has open, as a new backup is."""
         self.store: Store = open_store(location, create=create, read_only=read_only)
+        if not (alone or is_url(location)):
+            warn_of_a_share(self.store.name)
         self._location = os.fspath(location) if is_url(location) else os.path.abspath(location)
         self._indexed = self.look(self.store.has_indexes)
         self._current = self.look(lambda session: session.is_current)

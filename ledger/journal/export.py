@@ -4,7 +4,6 @@ import codecs
 import os
 import re
 import shutil
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from io import TextIOWrapper
@@ -14,6 +13,7 @@ from typing import IO
 import orjson
 
 from ledger.formats import limits
+from ledger.journal.files import opened
 from ledger.journal.store import Line
 
 _FUND = re.compile(rb'"fund": ?("(?:[^"\\]|\\.)*")')
@@ -45,13 +45,8 @@ class Export:
 @contextmanager
 def open_export(path: str | os.PathLike[str]) -> Iterator[Export]:
     """`-` is standard input."""
-    name = os.fspath(path)
-    with ExitStack() as stack:
-        try:
-            file: IO[bytes] = sys.stdin.buffer if name == "-" else stack.enter_context(open(name, "rb"))
-        except OSError as error:
-            raise limits.unreadable(name, error) from None
-        if name == "-" or not file.seekable():
+    with opened(path) as (file, name), ExitStack() as stack:
+        if os.fspath(path) == "-" or not file.seekable():
             source, file = file, stack.enter_context(TemporaryFile())
             shutil.copyfileobj(source, file)
         file.seek(0)
@@ -60,4 +55,4 @@ def open_export(path: str | os.PathLike[str]) -> Iterator[Export]:
             file.seek(0)
             text, file = TextIOWrapper(file, "utf-16", "replace"), stack.enter_context(TemporaryFile())
             file.writelines(line.encode() for line in text)
-        yield Export(file, "standard input" if name == "-" else name)
+        yield Export(file, name)

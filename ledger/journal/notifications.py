@@ -3,23 +3,33 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any, NoReturn
+from uuid import UUID
 
 from eventsourcing.persistence import ApplicationRecorder, JSONTranscoder, Mapper, Notification, StoredEvent
 
 from ledger.errors import LedgerError
 from ledger.journal.chain import damaged, is_intact, unseal
 from ledger.journal.database import Database
-from ledger.journal.store import Session, length, stored_lines
+from ledger.journal.store import PAGE, Session, as_bytes, length
+from ledger.journal.verify import Chain
+
+
+def _refuse(*arguments: Any, **options: Any) -> NoReturn:
+    raise LedgerError("a journal is followed through its notification log, and written only by commands")
 
 
 class EventMapper(Mapper[str]):
     """An `eventsourcing` mapper. `to_domain_event` checks a notification's hash, and gives its typed, frozen event."""
 
+    to_stored_event = _refuse
+
     def __init__(self) -> None:
         super().__init__(JSONTranscoder())
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
-        fund, seq, state = str(stored_event.originator_id), stored_event.originator_version, stored_event.state
+        fund, seq = str(stored_event.originator_id), stored_event.originator_version
+        # A recorder that is pointed at the table itself gives the text that is there.
+        state = as_bytes(stored_event.state)
         event = unseal(fund, seq, stored_event.topic, state) if is_intact(state) else None
         if event is None or (event.fund, event.seq, event.event) != (fund, seq, stored_event.topic):
             raise damaged(fund, seq)
@@ -29,11 +39,18 @@ class EventMapper(Mapper[str]):
 class FundRecorder(ApplicationRecorder):
     """One fund as an application of its own. Its events commit in order and with no gap, so a reader skips none."""
 
+    insert_events = subscribe = _refuse
+
     def __init__(self, database: Database, fund: str) -> None:
         self._database, self._fund = database, fund
 
     def max_notification_id(self) -> int:
         return self._database.look(lambda session: length(session, self._fund))
+
+    def select_events(self, originator_id: UUID | str, **bounds: Any) -> Sequence[StoredEvent]:
+        if originator_id != self._fund:
+            return []
+        return self._database.look(lambda session: session.recorder("events").select_events(self._fund, **bounds))
 
     def select_notifications(
         self,
@@ -44,23 +61,29 @@ class FundRecorder(ApplicationRecorder):
         *,
         inclusive_of_start: bool = True,
     ) -> Sequence[Notification]:
-        fund, after = self._fund, max(0, (start or 0) - inclusive_of_start)
+        after = max(0, (start or 0) - inclusive_of_start)
 
-        def found(session: Session) -> Iterator[Notification]:
-            end = length(session, fund)
+        def selected(session: Session) -> list[Notification]:
+            end = length(session, self._fund)
             last = min(end, end if stop is None else stop, end if topics else after + limit)
-            lines = stored_lines(session, fund, after, last)
-            for wanted in range(after + 1, last + 1):
-                seq, topic, state = next(lines, (0, "", b""))
-                # The topic is held to the line's own, or a changed one would hide an event from a filter.
-                if seq != wanted or not is_intact(state) or b'"event":"%b"' % topic.encode() not in state:
-                    raise damaged(fund, wanted)
-                if not topics or topic in topics:
-                    yield Notification(fund, seq, topic, state, id=seq)
+            checked = self._checked(session, after, last)
+            return list(islice((each for each in checked if not topics or each.topic in topics), limit))
 
-        return self._database.look(lambda session: list(islice(found(session), limit)))
+        return self._database.look(selected)
 
-    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
-        raise LedgerError("a journal is followed through its notification log, and written only by commands")
-
-    insert_events = select_events = subscribe = _refuse
+    def _checked(self, session: Session, after: int, last: int) -> Iterator[Notification]:
+        """As `verify` checks them, and those of other topics too: a changed topic would hide an event from a filter."""
+        if after >= last:
+            return
+        fund, recorder = self._fund, session.recorder("events")
+        chain = Chain.from_line(session, fund, after)
+        if chain.seq != after:
+            raise damaged(fund, after)
+        while chain.seq < last:
+            page = recorder.select_events(fund, gt=chain.seq, lte=last, limit=PAGE)
+            for each in page:
+                if chain.fault(each.originator_version, each.topic, each.state):
+                    raise damaged(fund, chain.seq + 1)
+                yield Notification(fund, chain.seq, each.topic, each.state, id=chain.seq)
+            if not page:
+                raise damaged(fund, chain.seq + 1)

@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from eventsourcing.persistence import StoredEvent
+from eventsourcing.persistence import AggregateRecorder, StoredEvent
 
 from ledger.errors import Interrupted, StorageError
 
@@ -26,6 +26,8 @@ STREAM_TABLES = (*JOURNAL_TABLES, "snapshots")
 PAGE = 1000
 LOCK_WAIT_SECONDS = 60
 RETRIES = 5
+# Past any `seq`.
+END = 1 << 62
 
 Answer = TypeVar("Answer")
 
@@ -57,6 +59,10 @@ class Session(ABC):
     @abstractmethod
     def rows_each(self, statement: str, parameters: Sequence[Sequence[Any]]) -> list[Any]:
         """The rows of one query for each set of parameters, in no order, in one trip to the database."""
+
+    @abstractmethod
+    def recorder(self, table: str) -> AggregateRecorder:
+        """The library's recorder, to select from one of the `STREAM_TABLES` within this transaction."""
 
     @abstractmethod
     def _write(self, table: str, rows: Sequence[Sequence[Any]]) -> None: ...
@@ -127,6 +133,17 @@ class Store(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    @abstractmethod
+    def _prepare(self, create: bool) -> None:
+        """Check the format of the tables, or make them."""
+
+    def _open(self, create: bool) -> None:
+        try:
+            self.retrying(lambda: self._prepare(create))
+        except BaseException:
+            self.close()
+            raise
+
     def create_tables(self, session: Session) -> None:
         """Under a lock that shuts out another process that would."""
         if not self.tables(session):
@@ -189,7 +206,7 @@ def length(session: Session, fund: str) -> int:
     return session.rows("SELECT max(originator_version) FROM events WHERE originator_id = ?", (fund,))[0][0] or 0
 
 
-def _pages(session: Session, fund: str, after: int = 0, last: int = 1 << 62) -> Iterator[list[Line]]:
+def _pages(session: Session, fund: str, after: int, last: int) -> Iterator[list[Line]]:
     statement = (
         f"SELECT originator_version, topic, {session.state} FROM events WHERE originator_id = ?"
         f" AND originator_version > ? AND originator_version <= ? ORDER BY originator_version LIMIT {PAGE}"
@@ -200,8 +217,8 @@ def _pages(session: Session, fund: str, after: int = 0, last: int = 1 << 62) -> 
         yield page if ready else [(seq, topic, as_bytes(state)) for seq, topic, state in page]
 
 
-def stored_lines(session: Session, fund: str, after: int = 0, last: int = 1 << 62) -> Iterator[Line]:
-    """A fund's events, read a page at a time."""
+def stored_lines(session: Session, fund: str, after: int = 0, last: int = END) -> Iterator[Line]:
+    """A fund's events, a page at a time, for work on all of them: a recorder takes four times as long."""
     return chain.from_iterable(_pages(session, fund, after, last))
 
 

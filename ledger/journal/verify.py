@@ -12,11 +12,10 @@ import orjson
 from ledger.domain.kernel.postings import is_balanced
 from ledger.domain.values.times import EPOCH
 from ledger.journal.chain import GENESIS, hash_of, is_intact, previous_of
-from ledger.journal.store import PAGE, Line, Session, stored_lines
+from ledger.journal.store import END, PAGE, Line, Session, stored_lines
 
 Progress = Callable[[int], None]
 
-_END = 1 << 62
 _SPAN = 20_000
 
 
@@ -28,15 +27,15 @@ class Span(NamedTuple):
     """A stretch of a journal. The first and the last are open at their ends, so that no row escapes."""
 
     fund: str
-    after: int = -_END
-    last: int = _END
+    after: int = -END
+    last: int = END
 
 
 def spans_of(fund: str, length: int) -> dict[Span, int]:
     """Stretches that can be checked side by side, in order, each with its size."""
     # A forged number may make a short journal seem endless.
     cuts = range(_SPAN, length, max(_SPAN, length // 1000))
-    return {Span(fund, a, b): min(b, length) - max(a, 0) for a, b in pairwise((-_END, *cuts, _END))}
+    return {Span(fund, a, b): min(b, length) - max(a, 0) for a, b in pairwise((-END, *cuts, END))}
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,7 +132,7 @@ def verdict_on(session: Session, span: Span, indexed: bool, progress: Progress) 
     """For a span that does not begin the journal, only a verdict of whole can be relied on."""
     fund = span.fund
     verdict = _verify(Chain.from_line(session, fund, span.after), stored_lines(session, *span), progress)
-    if span.last != _END:
+    if span.last != END:
         return verdict if verdict.events == span.last else replace(verdict, problem="the event is missing")
     if verdict.whole and indexed and (problem := lost_tail(session, fund, verdict.events)):
         return replace(verdict, bad_seq=verdict.events + 1, problem=problem)

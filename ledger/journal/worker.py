@@ -18,8 +18,9 @@ from ledger.journal.verify import verdict_on
 
 
 def work() -> None:
-    # Ctrl-C reaches the whole group, and it is for the parent to act on.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Ctrl-C reaches the whole group, as Ctrl-Break does on Windows, and it is for the parent to act on.
+    for key in (signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGINT)):
+        signal.signal(key, signal.SIG_IGN)
     gc.disable()
     orders: SimpleQueue[Any] = SimpleQueue()
     dismissed = Event()

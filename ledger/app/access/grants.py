@@ -21,17 +21,12 @@ from ledger.app.access.record import (
 )
 from ledger.errors import LedgerError, NotFound
 from ledger.journal.database import Database
-from ledger.journal.store import Session, as_bytes
+from ledger.journal.store import Session
 
 STREAM = "/access"
 SIGN_IN_LASTS = timedelta(hours=12)
 # Each is a row that can never be deleted, so one token may not make them without end.
 MOST_SIGN_INS = 200
-
-_SINCE = (
-    "SELECT originator_version, topic, state FROM grants"
-    " WHERE originator_id = ? AND originator_version >= ? ORDER BY originator_version"
-)
 
 
 class TooManySignIns(LedgerError):
@@ -168,12 +163,11 @@ class Grants:
 
 
 def _caught_up(session: Session, held: _Held) -> _Held:
-    rows = session.rows(_SINCE, (STREAM, held.length))
-    if held.length and not (rows and as_bytes(rows.pop(0)[2]) == held.last_line):
+    rows = list(session.recorder("grants").select_events(STREAM, gt=held.length - 1))
+    if held.length and not (rows and rows.pop(0).state == held.last_line):
         # The database was put back to an earlier state, and its numbers now stand for other entries.
         return _caught_up(session, _Held())
-    for number, topic, state in rows:
-        line = as_bytes(state)
-        held.apply(read_entry(number, topic, line))
-        held.length, held.last_line = number, line
+    for stored in rows:
+        held.apply(read_entry(stored.originator_version, stored.topic, stored.state))
+        held.length, held.last_line = stored.originator_version, stored.state
     return held

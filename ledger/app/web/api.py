@@ -22,7 +22,7 @@ from ledger.errors import NotFound, malformed
 from ledger.formats.jsonl import parse_json
 from ledger.formats.language import Language
 from ledger.formats.out.json_rows import to_json
-from ledger.journal.store import PAGE, Session, length, stored_lines
+from ledger.journal.store import PAGE, Session, length
 from ledger.workflows.intake import suggestion
 from projections.duties.evidence import evidence_archive
 from projections.duties.explain import explanation
@@ -202,7 +202,8 @@ async def feed(request: Request, fund: str) -> Response:
         end = length(session, fund)
         if query.after > end:
             raise malformed("query", f"the journal ends at seq {end}, so you hold events that it does not", "after")
-        return [line + b"\n" for _, _, line in stored_lines(session, fund, query.after, query.after + query.limit)]
+        found = session.recorder("events").select_events(fund, gt=query.after, limit=query.limit)
+        return [stored.state + b"\n" for stored in found]
 
     until = time.monotonic() + query.wait
     while not (lines := await service.read(lambda: service.database.look(newer))):

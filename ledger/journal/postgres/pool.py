@@ -80,7 +80,7 @@ def _set_up(connection: Connection) -> None:
 
 
 class Pool:
-    """Not the datastore of `eventsourcing`, which takes five parameters, and none for TLS or a second host."""
+    """Not the datastore of `eventsourcing`, which takes no URL: none of its parameters is for TLS or a failover."""
 
     def __init__(self, url: str) -> None:
         parameters = parse_url(url)

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from eventsourcing.persistence import StoredEvent
+from eventsourcing.persistence import AggregateRecorder, StoredEvent
 from psycopg import RawCursor
 
+from ledger.journal.library import postgres_recorder
 from ledger.journal.store import JOURNAL_TABLES, STREAM_TABLES, Session, as_bytes
 
 # Ranges of tags and names rely on the order of bytes, whatever the database's language.
@@ -89,6 +90,10 @@ class PostgresSession(Session):
         names = ", ".join(f"given{number}" for number in range(1, len(columns) + 1))
         each = f"SELECT * FROM ({_numbered(statement, 'given')}) one OFFSET 0"
         return self.rows(f"SELECT found.* FROM {source} wanted ({names}), LATERAL ({each}) found", columns)
+
+    def recorder(self, table: str) -> AggregateRecorder:
+        self.send()
+        return postgres_recorder(self.cursor.connection, table)
 
     def record(self, table: str, events: Sequence[StoredEvent]) -> None:
         super().record(table, events)

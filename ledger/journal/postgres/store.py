@@ -15,7 +15,7 @@ from ledger.domain.values.money import EXACT
 from ledger.errors import Busy, Damaged, Interrupted, LedgerError, NotFound, StorageError
 from ledger.journal.postgres.pool import Pool, words_of
 from ledger.journal.postgres.session import FIXTURES, INDEXES, PostgresSession, journal_table, lookup
-from ledger.journal.store import DERIVED_TABLES, LOCK_WAIT_SECONDS, VERSIONS, Session, Store, as_bytes
+from ledger.journal.store import DERIVED_TABLES, LOCK_WAIT_SECONDS, VERSIONS, Session, Store
 
 # Each statement must see what the last holder of the lock committed, whatever the server's default.
 # A writer that hangs, or whose host dies, loses its locks before those who wait for them give up.
@@ -51,11 +51,7 @@ class PostgresStore(Store):
         self.name, self.read_only = self._pool.name, read_only
         self._turns: WeakValueDictionary[str, Lock] = WeakValueDictionary()
         self._turns_lock = Lock()
-        try:
-            self.retrying(lambda: self._prepare(create))
-        except BaseException:
-            self.close()
-            raise
+        self._open(create)
 
     def _prepare(self, create: bool) -> None:
         with self._transaction("BEGIN READ ONLY") as session:
@@ -152,12 +148,10 @@ class PostgresStore(Store):
 
         def look() -> bool:
             with self._transaction(begin) as session:
-                for (table, stream), event in lost.appended.items():
-                    statement = f"SELECT state FROM {table} WHERE originator_id = ? AND originator_version = ?"
-                    found = session.rows(statement, (stream, event.originator_version))
-                    if not found or as_bytes(found[0][0]) != event.state:
-                        return False
-                return True
+                return all(
+                    [event] == session.recorder(table).select_events(stream, gt=event.originator_version - 1, limit=1)
+                    for (table, stream), event in lost.appended.items()
+                )
 
         try:
             return self.retrying(look)

@@ -1,6 +1,8 @@
 """What SQLite needs of the place where its file lies."""
 
+import logging
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
@@ -9,6 +11,8 @@ from urllib.parse import quote
 from ledger.errors import Interrupted
 
 MOUNTS = Path("/proc/self/mounts")
+# After `\\?\` comes a local disk or volume, unless `UNC` does.
+_UNC = re.compile(r"\\\\(?![?.]\\(?!UNC\\))", re.IGNORECASE)
 _NETWORK = {"9p", "afs", "ceph", "cifs", "fuse.glusterfs", "fuse.sshfs", "lustre", "nfs", "nfs4", "smb3"}
 
 
@@ -20,12 +24,22 @@ def uri_of(path: str | PurePath, query: str) -> str:
 def is_on_a_share(path: PurePath) -> bool:
     """For a resolved path, in which Windows has put a mapped drive's UNC name."""
     if path.drive:
-        return not path.drive.endswith(":")
+        return bool(_UNC.match(str(path)))
     kinds = {}
     with suppress(OSError):
         for _, folder, kind, *_ in map(bytes.split, MOUNTS.read_bytes().splitlines()):
             kinds[os.fsdecode(folder).replace("\\040", " ")] = kind.decode()
     return next((kinds[folder] for folder in map(str, path.parents) if folder in kinds), None) in _NETWORK
+
+
+def warn_of_a_share(name: str) -> None:
+    """SQLite's log is indexed in shared memory, which two machines cannot share."""
+    if is_on_a_share(Path(os.path.realpath(name))):
+        logging.getLogger("ledger").warning(
+            "custody: %s is on a network share, where SQLite can give wrong answers and lose events if two "
+            "machines open it. Move it to a local disk, and share it by `custody serve` or PostgreSQL.",
+            name,
+        )
 
 
 def log_size(path: Path) -> int:

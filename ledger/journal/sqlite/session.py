@@ -8,8 +8,11 @@ from functools import cache
 from itertools import chain
 from typing import Any
 
+from eventsourcing.persistence import AggregateRecorder
+
 from ledger.domain.values.money import EXACT
 from ledger.errors import Damaged, StorageError
+from ledger.journal.library import sqlite_recorder
 from ledger.journal.sqlite.file import uri_of
 from ledger.journal.store import STREAM_TABLES, Session
 
@@ -107,6 +110,10 @@ class SQLiteSession(Session):
 
     def rows_each(self, statement: str, parameters: Sequence[Sequence[Any]]) -> list[Any]:
         return [row for count, values in _runs(parameters) for row in self.rows(_repeated(statement, count), values)]
+
+    def recorder(self, table: str) -> AggregateRecorder:
+        self.send()
+        return sqlite_recorder(self.connection, table)
 
     def _write(self, table: str, rows: Sequence[Sequence[Any]]) -> None:
         marks = "?,?,?,CAST(? AS TEXT)" if table in STREAM_TABLES else _marks(rows[0])

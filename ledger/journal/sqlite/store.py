@@ -1,7 +1,6 @@
 """The embedded store: one SQLite file."""
 
 import errno
-import logging
 import os
 import sqlite3
 import time
@@ -17,8 +16,8 @@ from eventsourcing.persistence import ConnectionPoolClosedError, PersistenceErro
 
 from ledger.domain.values.money import EXACT
 from ledger.errors import Damaged, NotFound, StorageError
-from ledger.journal.sqlite.file import is_on_a_share, log_size, sealed_uri, uri_of
-from ledger.journal.sqlite.pool import Pool
+from ledger.journal.library import SQLitePool
+from ledger.journal.sqlite.file import log_size, sealed_uri, uri_of
 from ledger.journal.sqlite.session import INDEXES, SQLiteSession, journal_table
 from ledger.journal.store import DERIVED_TABLES, LOCK_WAIT_SECONDS, VERSIONS, Session, Store
 
@@ -41,6 +40,11 @@ _CAUSES = {
     "SQLITE_NOTADB": "the file is not a custody ledger, or is damaged",
     "SQLITE_READONLY": "it is read-only, or the -wal or -shm file beside it is",
 }
+_SHUT_OUT = ("SQLITE_CANTOPEN", "SQLITE_READONLY")
+
+
+def _code(error: BaseException | None) -> str:
+    return "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
 
 
 def _connect(uri: str, read_only: bool) -> sqlite3.Connection:
@@ -87,30 +91,26 @@ class SQLiteStore(Store):
             raise StorageError(f"{self.name} or its folder is read-only, so nothing can be recorded")
         # SQLite cannot make its shared-memory file here, or would leave a read-only one in a later writer's way.
         self._sealed = read_only and not (writable and self.path.stat().st_mode & 0o222)
-        if is_on_a_share(self.path):
-            logging.getLogger("ledger").warning(
-                "custody: %s is on a network share, where SQLite can give wrong answers and lose events if two "
-                "machines open it. Move it to a local disk, and share it by `custody serve` or PostgreSQL.",
-                self.name,
-            )
         uri = uri_of(self.path, "mode=rwc" if create else "mode=rw")
-        self._pool = Pool(partial(_connect, uri, read_only), LOCK_WAIT_SECONDS)
+        self._pool = SQLitePool(partial(_connect, uri, read_only), LOCK_WAIT_SECONDS)
         # Threads queue here, where they hold no connection and need not poll for SQLite's lock.
         self._turn = RLock()
-        try:
-            self.retrying(lambda: self._prepare(create))
-        except BaseException:
-            self.close()
-            raise
+        self._open(create)
 
     def _prepare(self, create: bool) -> None:
-        with self._transaction("BEGIN") as session:
-            if self.tables(session) or not create:
-                self.check_format(session)
-                return
+        try:
+            with self._transaction("BEGIN") as session:
+                if self.tables(session) or not create:
+                    return self.check_format(session)
+        except StorageError as error:
+            if self._sealed or not self.read_only or _code(error.__cause__) not in _SHUT_OUT:
+                raise
+            # On Windows, `os.access` knows nothing of a folder's rights.
+            self._sealed = True
+            return self._prepare(create)
         self._switch_to_wal()
         with self._transaction("BEGIN IMMEDIATE", commit=True) as session:
-            self.create_tables(session)
+            return self.create_tables(session)
 
     def _switch_to_wal(self) -> None:
         # SQLite does not wait for the lock here, so processes that create one file at once take turns.
@@ -151,7 +151,7 @@ class SQLiteStore(Store):
             # SQLite's own message quotes a damaged schema.
             raise Damaged(f"{self.name}: {_CAUSES['SQLITE_CORRUPT']}") from error
         except (sqlite3.Error, PersistenceError, ConnectionPoolClosedError) as error:
-            code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+            code = _code(error)
             kind = Damaged if code == "SQLITE_CORRUPT" else StorageError
             raise kind(f"{self.name}: {_CAUSES.get(code) or str(error) or 'it is closed'}") from error
 

@@ -1,13 +1,17 @@
 """The `custody` command. It loads only the subcommand that was asked for."""
 
+import errno
 import os
+import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from ledger.app.cli.tools import TOOLS, tool
 from ledger.errors import LedgerError
+from ledger.journal.files import on_windows
 
 if TYPE_CHECKING:
     from ledger.app.cli.action import Action
@@ -51,7 +55,17 @@ def _flush_or_drop() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows may call it an invalid argument."""
+    unnamed = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (unnamed and on_windows())
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    if ctrl_break := getattr(signal, "SIGBREAK", None):
+        # Windows would end the process without a word. Only the main thread may ask for this.
+        with suppress(ValueError):
+            signal.signal(ctrl_break, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -63,13 +77,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _run(words)
     except SystemExit as stop:
         return int(stop.code or 0)
-    except BrokenPipeError:
-        _flush_or_drop()
-        return PIPE_CLOSED
     except (LedgerError, OSError) as error:
         from ledger.app.cli.output import complain
 
         _flush_or_drop()
+        if _is_closed_pipe(error):
+            return PIPE_CLOSED
         complain(error, "zh" if "--language=zh" in words or ("--language", "zh") in pairwise(words) else "en")
         return USAGE_ERROR
     except KeyboardInterrupt:

@@ -4,11 +4,13 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import NamedTuple, NoReturn
 
 from ledger.api import Ledger
+from ledger.app.cli.output import print_done, print_json
 from ledger.errors import LedgerError
-from ledger.journal.files import replacing
+from ledger.journal.files import on_windows, replacing
 from ledger.journal.location import without_passwords
 
 
@@ -67,20 +69,37 @@ def add_output(parser: ArgumentParser, default: str = "standard output") -> None
     parser.add_argument("-o", "--output", metavar="FILE", help=f"The file to write. Default: {default}.")
 
 
-def write_out(options: Namespace, data: bytes | Iterable[bytes], *, binary: bool = False) -> None:
+def _is_standard_output(file: str) -> bool:
+    with suppress(OSError):
+        return os.path.samestat(os.stat(file), os.fstat(sys.stdout.fileno())) and not on_windows()
+    return False
+
+
+def write_out(
+    options: Namespace, data: bytes | Iterable[bytes], form: str = "json", said: str = "", **facts: object
+) -> None:
+    """Write a document to --output, and say so; or print it. With --json, all that is printed is JSON."""
     parts = [data] if isinstance(data, bytes) else data
-    if not options.output:
-        if binary and sys.stdout.isatty():
-            raise LedgerError("this is not text: name a file with --output")
+    if options.output and not _is_standard_output(options.output):
+        _write_file(options.output, parts)
+        if said or options.json:
+            print_done({"file": options.output, **facts}, said, options.json)
+    elif form in ("xlsx", "zip") and (options.json or sys.stdout.isatty()):
+        raise LedgerError("this is not text: name a file with --output")
+    elif options.json and form != "json":
+        print_json([{form: b"".join(parts).decode()}])
+    else:
         sys.stdout.buffer.writelines(parts)
-        return
-    if os.path.isfile(options.output):
-        with open(options.output, "rb") as existing:
+
+
+def _write_file(file: str, parts: Iterable[bytes]) -> None:
+    if os.path.isfile(file):
+        with open(file, "rb") as existing:
             if existing.read(40).startswith((b"SQLite format 3\0", b"-----BEGIN")):
-                raise LedgerError(f"{options.output} is a database or a key, and will not be overwritten")
-    if os.path.exists(options.output) and not os.path.isfile(options.output):
-        with open(options.output, "wb") as device:
+                raise LedgerError(f"{file} is a database or a key, and will not be overwritten")
+    if os.path.exists(file) and not os.path.isfile(file):
+        with open(file, "wb") as device:
             device.writelines(parts)
     else:
-        with replacing(options.output) as draft, open(draft, "wb") as file:
-            file.writelines(parts)
+        with replacing(file) as draft, open(draft, "wb") as written:
+            written.writelines(parts)

@@ -13,11 +13,12 @@ from ledger.api import database_of
 from ledger.app import demo_days as days
 from ledger.app.cli.action import Action
 from ledger.app.cli.disputes import print_findings
-from ledger.app.cli.output import print_table
+from ledger.app.cli.output import print_json, print_table
 from ledger.app.cli.serve import add_address, require_extra, run_server
 from ledger.app.web import demo_desk
 from ledger.formats.language import Language
 from ledger.formats.out.table import cell, explained
+from ledger.journal.files import on_windows
 from ledger.journal.location import without_passwords
 from ledger.workflows.posting import login_name
 from projections import audit_trail, cash_positions, dvp_status, explanation, fund_list, reconciliation_breaks
@@ -86,21 +87,24 @@ def _tell_quietly(ledger: Ledger) -> None:
         tell(ledger)
 
 
-def _open_desk(ledger: Ledger) -> Callable[[str], None]:
+def _open_desk(ledger: Ledger, as_json: bool) -> Callable[[str], None]:
     """Add the open work and a day's tokens, and return what tells how to sign in."""
     from ledger.app.access.grants import Grants
 
     database = database_of(ledger)
     if not demo_desk.NAMES.keys() & set(database.funds()):
         ledger.post(demo_desk.open_work())
-    grants, expiry, lines = Grants(database), datetime.now(UTC) + timedelta(1), []
+    grants, expiry, tokens = Grants(database), datetime.now(UTC) + timedelta(1), {}
     for role in ("operator", "manager", "auditor"):
-        secret, _ = grants.grant(
+        tokens[role], _ = grants.grant(
             f"demo-{role}", role, funds=list(_NAMES), signer=None, expires_at=expiry, by=login_name()
         )
-        lines.append(f"  {role:<9} {secret}")
 
     def announce(url: str) -> None:
+        if as_json:
+            print_json([{"url": url, "tokens": tokens}])
+            return
+        lines = (f"  {role:<9} {secret}" for role, secret in tokens.items())
         print("custody-ledger demo. The funds, the people and the figures are made up.")
         print(f"\nOpen {url} and sign in with one of these tokens, which last a day:\n", *lines, sep="\n")
         print("\nCtrl-C stops it.\n", flush=True)
@@ -117,12 +121,15 @@ def _demo(options: Namespace) -> int:
         if any(_NAMES.get(row["fund"]) != row["name"] for row in fund_list(ledger)):
             name = database_of(ledger).store.name
             raise LedgerError(f"{name} holds other funds, so the demo will not write to it. Give another --db.")
+        (_tell_quietly if options.serve or options.json else tell)(ledger)
         if options.serve:
-            _tell_quietly(ledger)
-            return run_server(options, path, announce=_open_desk(ledger))
-        tell(ledger)
-    print("\nTry next:")
-    print(f"  export CUSTODY_DB={shlex.quote(without_passwords(path))}")
+            return run_server(options, path, announce=_open_desk(ledger, options.json))
+    shown = without_passwords(path)
+    if options.json:
+        print_json([{"database": shown, "fund": FUND, "next": [f"custody {line}" for line in days.NEXT]}])
+        return 0
+    setting = f"$env:CUSTODY_DB = '{shown}'" if on_windows() else f"export CUSTODY_DB={shlex.quote(shown)}"
+    print(f"\nTry next:\n  {setting}")
     for line in days.NEXT:
         print(f"  custody {line}")
     return 0

@@ -3,18 +3,18 @@
 import re
 import sys
 from argparse import ArgumentParser, Namespace
-from contextlib import ExitStack
 from textwrap import fill
 
 from ledger.api import database_of
 from ledger.app.cli.action import Action, add_output, open_to_read, write_out
 from ledger.app.cli.one_off import terms_named
-from ledger.app.cli.output import print_done, print_json, print_table
+from ledger.app.cli.output import print_json, print_table
 from ledger.app.cli.views import add_point, point
 from ledger.errors import LedgerError
 from ledger.formats.jsonl import parse_json, read_lines
 from ledger.formats.language import LANGUAGES, Language
 from ledger.formats.out.table import cell, printable, width
+from ledger.journal.files import opened
 from ledger.workflows.hypothetical import what_if
 from projections.duties.evidence import evidence_archive
 from projections.duties.explain import Explanation, explanation
@@ -75,9 +75,8 @@ def _evidence(options: Namespace) -> int:
     with open_to_read(options) as ledger:
         archive = evidence_archive(ledger, options.fund, options.id, **given, **point(options))
     options.output = options.output or re.sub(r"[^\w-]", "_", f"{options.fund}-{options.id}") + ".zip"
-    write_out(options, archive, binary=True)
     said = f"Wrote {options.output}. The other side checks it with: custody verify {options.output} --trust YOUR.pub"
-    print_done({"file": options.output, "signed": bool(options.key)}, said, options.json)
+    write_out(options, archive, "zip", said, signed=bool(options.key))
     if not options.key:
         print(
             "custody: it is unsigned, so it will not verify. Make a key with `custody keygen`, and give --key.",
@@ -103,8 +102,8 @@ def _added(given: str) -> list[tuple[str, object]]:
             return [("--add", parse_json(given))]
         except ValueError as error:
             raise LedgerError(f"--add: {error}") from None
-    with ExitStack() as stack:
-        return list(read_lines(sys.stdin.buffer if given == "-" else stack.enter_context(open(given, "rb")), given))
+    with opened(given) as (file, name):
+        return list(read_lines(file, name))
 
 
 def _what_if(options: Namespace) -> int:

@@ -142,8 +142,8 @@ def _template(options: Namespace) -> int:
     options.output = options.output or f"{options.kind}.xlsx"
     if os.path.isfile(options.output) and os.path.getsize(options.output):
         raise LedgerError(f"{options.output} is already there, and may have been filled in: give another --output")
-    write_out(options, template(options.kind, options.language))
-    print(f"Wrote {options.output}. Fill it in, then: custody import FUND {options.output} --dry-run")
+    said = f"Wrote {options.output}. Fill it in, then: custody import FUND {options.output} --dry-run"
+    write_out(options, template(options.kind, options.language), "xlsx", said)
     return 0
 
 

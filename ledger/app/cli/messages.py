@@ -19,7 +19,7 @@ def _statement_arguments(parser: ArgumentParser) -> None:
 def _statement(options: Namespace) -> int:
     days = {"date": options.date, "from_date": options.from_date}
     with open_to_read(options) as ledger:
-        write_out(options, account_statement(ledger, options.fund, options.account, **days, **point(options)))
+        write_out(options, account_statement(ledger, options.fund, options.account, **days, **point(options)), "xml")
     return 0
 
 
@@ -32,7 +32,7 @@ def _advice_arguments(parser: ArgumentParser) -> None:
 
 def _advice(options: Namespace) -> int:
     with open_to_read(options) as ledger:
-        write_out(options, trade_status_advice(ledger, options.fund, options.trade, **point(options)))
+        write_out(options, trade_status_advice(ledger, options.fund, options.trade, **point(options)), "xml")
     return 0
 
 

@@ -14,8 +14,8 @@ from ledger.app.cli.output import plural, print_json, print_table, progress
 from ledger.domain.decision import Result
 from ledger.domain.kernel.messages import Command
 from ledger.errors import MalformedInput, NotFound, StorageError
-from ledger.formats import limits
 from ledger.formats.jsonl import read_lines
+from ledger.journal.files import opened
 from ledger.journal.spool import BATCH, Spool
 from ledger.workflows.intake import parse_commands
 from ledger.workflows.posting import post_batches
@@ -88,12 +88,7 @@ def _arguments(parser: ArgumentParser) -> None:
 
 
 def _post(options: Namespace) -> int:
-    name = "standard input" if options.file == "-" else options.file
-    with ExitStack() as stack:
-        try:
-            source = sys.stdin.buffer if options.file == "-" else stack.enter_context(open(name, "rb"))
-        except OSError as error:
-            raise limits.unreadable(name, error) from None
+    with opened(options.file) as (source, name), ExitStack() as stack:
         with all_or_nothing():
             spool = stack.enter_context(Spool(_counted(parse_commands(read_lines(source, name, options.encoding)))))
         return post_and_report(options, spool, spool.count, spool.types)

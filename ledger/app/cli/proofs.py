@@ -7,6 +7,7 @@ from ledger.app.cli.action import Action, add_output, open_to_read, write_out
 from ledger.app.cli.output import complain, plural, print_done, print_json, progress
 from ledger.errors import Damaged, LedgerError
 from ledger.formats.out.table import printable
+from ledger.journal.files import on_windows
 from ledger.journal.verify import Verdict
 from ledger.proofs.checkpoint import Checkpoint
 from ledger.proofs.keys import PASSPHRASE, make_key, private_key
@@ -79,6 +80,8 @@ def _keygen_arguments(parser: ArgumentParser) -> None:
 def _keygen(options: Namespace) -> int:
     private, public = make_key(options.name)
     said = f"Wrote {private}, which only you can read, and {public}. Hand over {public} by a channel that they trust."
+    if on_windows():
+        said = f"Wrote {private} and {public}. Keep {private} in a folder that only you can read."
     print_done({"private_key": str(private), "public_key": str(public)}, said, options.json)
     return 0
 
@@ -111,8 +114,7 @@ def _countersign(options: Namespace) -> int:
     if not verdict.whole:
         return report_verdicts(options, [verdict])
     options.output = options.output or options.checkpoint
-    write_out(options, checkpoint.signed(key).to_bytes())
-    print_done({"file": options.output}, f"Countersigned {options.output}.", options.json)
+    write_out(options, checkpoint.signed(key).to_bytes(), said=f"Countersigned {options.output}.")
     return 0
 
 

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 
 from ledger.api import Ledger
 from ledger.app.cli.action import Action, location
+from ledger.app.cli.output import print_json
 from ledger.app.web.limits import Limits
 from ledger.errors import LedgerError
 from ledger.formats.limits import FILE_BYTES, MEGABYTE
@@ -42,7 +43,8 @@ def _serve(options: Namespace) -> int:
     limits = Limits(options.max_body * MEGABYTE, options.max_batch, options.max_rate)
     if min(limits) < 1 or limits.body_bytes > FILE_BYTES:
         raise LedgerError(f"each limit must be at least 1, and --max-body at most {FILE_BYTES // MEGABYTE}")
-    return run_server(options, location(options), limits, options.key)
+    announce = (lambda url: print_json([{"url": url}])) if options.json else None
+    return run_server(options, location(options), limits, options.key, announce)
 
 
 def run_server(

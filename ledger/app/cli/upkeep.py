@@ -1,10 +1,11 @@
 """`custody export`, `restore`, `backup`, `rebuild` and `profiles`."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 
 from ledger.api import Ledger, database_of
 from ledger.app.cli.action import Action, add_output, location, open_to_read, write_out
-from ledger.app.cli.output import plural, print_json, print_rows, progress
+from ledger.app.cli.output import plural, print_done, print_json, print_rows, progress
 from ledger.app.cli.proofs import add_trust, report_verdicts
 from ledger.formats.out.table import printable
 from ledger.journal.database import Database
@@ -38,12 +39,8 @@ def _restore(options: Namespace) -> int:
             return report_verdicts(options, [verdict])
         with Ledger.open(location(options)) as ledger, progress("Restoring") as show:
             new = database_of(ledger).restore(export, verdict.events, show)
-    if options.json:
-        print_json([{"fund": verdict.fund, "events": verdict.events, "restored": new}])
-    else:
-        print(
-            printable(f"{verdict.fund}: restored {plural(new, 'event')}; {verdict.events - new:,} were already there.")
-        )
+    said = f"{verdict.fund}: restored {plural(new, 'event')}; {verdict.events - new:,} were already there."
+    print_done({"fund": verdict.fund, "events": verdict.events, "restored": new}, printable(said), options.json)
     return 0
 
 
@@ -54,7 +51,8 @@ def _backup_arguments(parser: ArgumentParser) -> None:
 def _backup(options: Namespace) -> int:
     with open_to_read(options) as ledger:
         ledger.backup(options.file)
-    with Ledger.open(options.file, read_only=True) as copy, progress("Verifying the copy") as show:
+    written = Database(options.file, create=False, read_only=True, alone=True)
+    with Ledger(written) as copy, progress("Verifying the copy") as show:
         return report_verdicts(options, copy.verify(progress=show))
 
 
@@ -63,10 +61,8 @@ def _rebuild(options: Namespace) -> int:
     database = Database(location(options), create=False, read_only=False)
     with Ledger(database) as ledger, progress("Rebuilding") as show:
         lengths = ledger.rebuild(progress=show)
-    if options.json:
-        print_json([[{"fund": fund, "events": events} for fund, events in lengths.items()]])
-    else:
-        print(f"Replayed {plural(sum(lengths.values()), 'event')} of {plural(len(lengths), 'fund')}.")
+    said = f"Replayed {plural(sum(lengths.values()), 'event')} of {plural(len(lengths), 'fund')}."
+    print_done([{"fund": fund, "events": events} for fund, events in lengths.items()], said, options.json)
     return 0
 
 
@@ -81,7 +77,8 @@ def _profiles(options: Namespace) -> int:
     elif options.json:
         print_json([PROFILES[options.name].model_dump(mode="json", exclude_none=True)])
     else:
-        print(profile_text(options.name), end="")
+        # TOML is UTF-8, whatever the code page of a desk.
+        sys.stdout.buffer.write(profile_text(options.name).encode())
     return 0
 
 

@@ -57,14 +57,16 @@ def view_action(name: str) -> Action:
         with open_to_read(options) as ledger:
             rows = view.rows(ledger, **given, **point(options))
         suffix = (options.output or "").rpartition(".")[2].lower()
-        form = "json" if options.json else options.format or (suffix if options.output else "table")
+        form = options.format or (suffix if options.output else "table")
+        if options.json and not (options.output and form in FORMATS):
+            form = "json"
         if form not in FORMATS:
             raise LedgerError(f"{options.output} must end in .csv, .xlsx or .json, or be given a --format")
         say = Language(options.language or "en")
         if form == "table" and not options.output:
             print(*(table(rows, view.columns, say=say) if rows else [say("Nothing to show.")]), sep="\n")
         else:
-            write_out(options, _encoded(rows, view, form, say), binary=form == "xlsx")
+            write_out(options, _encoded(rows, view, form, say), form)
         return 0
 
     return Action(name, view.help, view.example, arguments, run)

@@ -61,7 +61,7 @@ def serve(service: Service, listener: socket.socket, announce: Callable[[str], N
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     server, log = Server(service), service.log
     # Uvicorn raises the signal again once it has stopped, which would end the process before the ledger is closed.
-    for stop in (signal.SIGINT, signal.SIGTERM):
+    for stop in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGINT)):
         signal.signal(stop, server.handle_exit)
     with log.writing():
         log.add("info", "listening", url=url, database=service.database.store.name)

@@ -31,6 +31,9 @@ class ReviewEntry(Command, name="entry.review"):
         if review is None or not review.is_open:
             raise Refusal("wrong_status", detail=f"{self.entry} awaits no review")
         case.not_before(review.last.at)
+        # Also if this very entry has since turned four eyes off.
+        if "unreviewed" in review.first.flags:
+            case.by_another_person()
         return case.record(EntryReviewed, "reviewed")
 
 

@@ -12,9 +12,9 @@ from ledger.domain.kernel.case import Setting
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.holdings import holdings
 from ledger.domain.kernel.messages import Command, Event
-from ledger.domain.standing.account import Accounts
+from ledger.domain.standing.account import AccountOpened, Accounts
 from ledger.domain.standing.charter import SetTerms, TermsSet
-from ledger.domain.values.calendars import CalendarYear, published_year
+from ledger.domain.values.calendars import COUNTRY, CalendarYear, published_year
 from ledger.domain.values.money import ZERO, trimmed
 from ledger.domain.values.times import TICK, local
 from ledger.errors import NotFound
@@ -123,6 +123,9 @@ def _as_decided(turn: _Turn, terms: object) -> Command:
     taken: dict[str, object] = {"by": turn.event.by, "at": turn.command.at or turn.event.recorded_at}
     if isinstance(turn.event, TermsSet):
         taken["terms"] = terms or turn.event.terms
+    if isinstance(turn.event, AccountOpened) and (named := turn.event.command.calendar) and not turn.event.follows:
+        # The release that opened it took a country at its word.
+        taken["calendar"] = COUNTRY + named
     return turn.command.model_copy(update=taken)
 
 

@@ -12,6 +12,7 @@ from ledger.domain.kernel.messages import Command, CommandRefused, Event, Object
 from ledger.domain.kernel.postings import OUTSIDE
 from ledger.domain.settlement.agenda import Step, agenda
 from ledger.domain.settlement.gate import objections
+from ledger.domain.settlement.order import PlaceOrder
 from ledger.domain.settlement.review import Review
 from ledger.domain.standing.account import account_named
 from ledger.domain.standing.standpoint import Standpoint
@@ -143,8 +144,8 @@ class _Run:
 
     def _trial(self, step: Step) -> Event | str:
         """What a step would lead to, or the reason why it must wait."""
-        closure = self._almanac.correction(self._calendar(step), self._at.date())
-        if closure and not closure.ruling()[1]:
+        rulings = (self._almanac.correction(name, self._at.date()) for name in self._calendars_of(step))
+        if any(closure and not closure.ruling()[1] for closure in rulings):
             return "market_closed"
         if found := self._against(step):
             return found[0].code
@@ -162,9 +163,14 @@ class _Run:
                     return "awaiting_review"
         return trial
 
-    def _calendar(self, step: Step) -> str:
+    def _calendars_of(self, step: Step) -> set[str]:
         usual = self._calendars.trading if step.item.kind == "clearing" else self._calendars.banking
-        return account_named(self._fund, step.account).calendar(usual) if step.account else usual
+        if not step.account:
+            return {usual}
+        account, order = account_named(self._fund, step.account), getattr(step.item, "order", None)
+        if not (isinstance(order, PlaceOrder) and order.moves_securities()):
+            return {account.calendar(usual)}
+        return {account.market_calendar(usual), *(() if order.stake().is_free else [account.calendar(usual)])}
 
     def _left(self, step: Step) -> RunStep:
         if found := self._against(step):
@@ -190,7 +196,7 @@ class _Run:
     def _post(self, step: Step) -> RunStep:
         (result,) = self._journal.post([self._command(step)], self._setting)
         flags = result.flags
-        if not self._almanac.is_working(self._calendar(step), self._at.date()):
+        if not all(self._almanac.is_working(name, self._at.date()) for name in self._calendars_of(step)):
             flags += ("not_a_working_day",)
         return self._report(step, result.status, result.reasons, flags, result.id, result.seq)
 

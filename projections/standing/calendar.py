@@ -30,7 +30,8 @@ def calendar_exceptions(
         year = year or reading.now.year
         almanac, terms = reading.almanac(), reading.terms_at(reading.now).calendars
         accounts = reading.register(Accounts).by_name.values()
-        names = dict.fromkeys([terms.banking, terms.trading, *(a.calendar(terms.banking) for a in accounts)])
+        own = (name for a in accounts for name in (a.calendar(terms.banking), a.market_calendar(terms.banking)))
+        names = dict.fromkeys([terms.banking, terms.trading, *own])
         rows = []
         day = datetime.date(year, 1, 1)
         while day.year == year:

@@ -11,6 +11,8 @@ from ledger.domain.values.times import DAY, at_time
 
 class Correction(Event, abstract=True):
     calendar: str
+    # For a country, the payment system and the market that its accounts follow.
+    also: tuple[str, ...] = ()
 
     def ruling(self) -> tuple[date, bool]:
         """The day, and whether it is a working day."""
@@ -30,7 +32,8 @@ class Calendars(Register):
     def apply(self, event: Event) -> None:
         self.years.update(((year.calendar, year.year), year) for year in event.calendars)
         if isinstance(event, Correction):
-            self.corrections.setdefault((event.calendar, event.ruling()[0]), []).append(event)
+            for calendar in (event.calendar, *event.also):
+                self.corrections.setdefault((calendar, event.ruling()[0]), []).append(event)
 
 
 class Almanac:

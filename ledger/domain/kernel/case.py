@@ -10,6 +10,7 @@ from ledger.domain.kernel.messages import CLOSED_TAG, EVENT_VERSION, Command, Co
 from ledger.domain.kernel.postings import Postings
 from ledger.domain.kernel.terms import Period, Terms
 from ledger.domain.values.calendars import CalendarYear
+from ledger.domain.values.identifiers import mistyped
 
 
 class Setting(NamedTuple):
@@ -109,6 +110,9 @@ class Case:
                 flags, facts["restates"] = (*flags, "restatement"), day
             if self.four_eyes and command.needs_review(postings):
                 facts["doubts"] = (*facts.get("doubts", ()), Objection(code="unreviewed"))
+        # A later step only repeats what its subject was flagged for.
+        if command.acts_on is None and kind is not CommandRefused and (wrong := list(mistyped(command))):
+            flags, facts["mistyped"] = (*flags, *dict(wrong)), tuple(dict.fromkeys(words for _, words in wrong))
         if doubts := facts.pop("doubts", None):
             flags, facts["doubts"] = (*flags, *(doubt.code for doubt in doubts)), doubts
         fields = {

@@ -130,6 +130,8 @@ class Event(Model):
     objections: tuple[Objection, ...] = ()
     # Why a person should look at an entry, which stands meanwhile.
     doubts: tuple[Objection, ...] = ()
+    # In words, each IBAN, ISIN or BIC in its command that cannot be right.
+    mistyped: tuple[str, ...] = ()
     # The first closed day that it changes.
     restates: Date | None = None
 
@@ -159,7 +161,7 @@ class Event(Model):
 
     def details(self) -> tuple[str, ...]:
         """What the sender should be told beyond the codes."""
-        return tuple(found.text for found in (*self.objections, *self.doubts) if found.text)
+        return (*(found.text for found in (*self.objections, *self.doubts) if found.text), *self.mistyped)
 
     def reference(self) -> str:
         """What a bank statement would call the movement."""

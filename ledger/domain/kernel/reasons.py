@@ -139,6 +139,9 @@ FLAGS = {
     "unlikely_class": "a class is named almost, but not quite, like one that bears a sales service fee",
     "instructed_ahead": "a dividend that was instructed before there was a plan counts against this one",
     "after_pay_date": "the dividend is dated after its plan's pay date",
+    "invalid_iban": "an account number has the form of an IBAN, but its check digits or its length are wrong",
+    "invalid_isin": "a security's code has the form of an ISIN, but its check digit is wrong",
+    "invalid_bic": "a bank or a counterparty is given as a BIC, but no BIC has that country or that length",
     "calendar_provisional": "it relies on a year whose holidays are not yet published",
 }
 

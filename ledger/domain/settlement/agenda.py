@@ -17,7 +17,10 @@ from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.money import ZERO
 
 # The flags on an order that whoever pays it should see.
-WARNINGS = ("possible_duplicate", "netting_differs", "unlisted_counterparty", "limit_breached")
+WARNINGS = (
+    *("possible_duplicate", "netting_differs", "unlisted_counterparty", "limit_breached"),
+    *("invalid_iban", "invalid_isin", "invalid_bic"),
+)
 
 
 class Step(NamedTuple):

@@ -14,6 +14,7 @@ from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.messages import Event, EventType
 from ledger.domain.kernel.terms import Terms
 from ledger.domain.settlement.obligation import Moved, Obligation
+from ledger.domain.standing.account import Account
 from ledger.domain.standing.authorization import Signed
 from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.fields import Stamp, folded, short_tag
@@ -66,6 +67,17 @@ class PlaceOrder(Signed):
         """Unless its account names another."""
         return terms.calendars.banking
 
+    def moves_securities(self) -> bool:
+        return False
+
+    def calendars(self, terms: Terms, account: Account | None) -> tuple[str, ...]:
+        """All that must be open for it to move. A deal needs its market and, for its cash, the payment system."""
+        usual = self.calendar(terms)
+        if account is None or not self.moves_securities():
+            return (account.calendar(usual) if account else usual,)
+        market = account.market_calendar(usual)
+        return (market,) if self.stake().is_free else tuple(dict.fromkeys((market, account.calendar(usual))))
+
 
 class OrderReceived(Event, abstract=True):
     """An order, with the facts that it was judged by."""
@@ -98,7 +110,7 @@ class OrderReceived(Event, abstract=True):
         return iter(())
 
     def details(self) -> tuple[str, ...]:
-        return self.notes
+        return (*self.notes, *self.mistyped)
 
 
 class Braked(Event, abstract=True):

@@ -67,6 +67,9 @@ class BookRepo(PlaceOrder, name="repo.book"):
         is_dear = (closing - self.amount) * 100 > self.amount * years * terms.settlement.off_market_percent
         return f"{self.amount:,} is lent, and as much as {closing:,} is to be repaid" if is_dear else None
 
+    def moves_securities(self) -> bool:
+        return True
+
     def calendar(self, terms: Terms) -> str:
         return terms.calendars.trading if self.market == "exchange" else terms.calendars.banking
 
@@ -144,7 +147,7 @@ class ExtendRepo(RepoStep, Signed, name="repo.extend"):
         reasons += order.faults_of_term(case, order.start_date, self.end_date)
         if self.end_date <= repo.closing()[0]:
             reasons.append("invalid_term")
-        if not case.almanac.is_working(account.calendar(order.calendar(case.terms)), self.end_date):
+        if not all(case.almanac.is_working(name, self.end_date) for name in order.calendars(case.terms, account)):
             reasons.append("not_a_working_day")
         if reasons:
             raise Refusal(*reasons)

@@ -72,10 +72,9 @@ class Screening:
 
     def working_day(self, day: date | None) -> None:
         if day:
-            usual = self.order.calendar(self.case.terms)
-            calendar = self.account.calendar(usual) if self.account else usual
             self.reject_if(day < self.case.at.date(), "value_date_passed")
-            self.reject_if(not self.case.almanac.is_working(calendar, day), "not_a_working_day")
+            for calendar in self.order.calendars(self.case.terms, self.account):
+                self.reject_if(not self.case.almanac.is_working(calendar, day), "not_a_working_day")
 
     def counterparty(self, name: str | None, method: str) -> None:
         """For an interbank deal."""

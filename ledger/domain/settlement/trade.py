@@ -63,6 +63,9 @@ class BookTrade(PlaceOrder, name="trade.book"):
     def books_day(self) -> date | None:
         return self.trade_date
 
+    def moves_securities(self) -> bool:
+        return True
+
     def calendar(self, terms: Terms) -> str:
         return terms.calendars.trading if self.market == "exchange_gross" else terms.calendars.banking
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from bisect import insort
 from datetime import datetime
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from itertools import product
+from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
@@ -14,7 +15,7 @@ from ledger.domain.kernel.items import Register
 from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.kernel.movements import movements
 from ledger.domain.kernel.postings import OUTSIDE, Postings, new_posting
-from ledger.domain.values.calendars import check_calendar
+from ledger.domain.values.calendars import Followed, check_calendar, code_of, followed
 from ledger.domain.values.fields import Amount, Currency, FieldError, Name, Text
 from ledger.domain.values.money import ZERO, currency_decimals, fits, is_payable, rounded
 from ledger.errors import NotFound
@@ -35,13 +36,17 @@ class OpenAccount(Command, name="account.open"):
     kind: Name = Field("custody", description="What it is for: `custody`, `reserve`, `dvp`, `overseas`...")
     number: Text | None = Field(None, description="The bank's number for it, by which statements are matched.")
     minimum: Amount = Field(ZERO, description="The balance that no payment may take it below.")
-    calendar: Name | None = Field(None, description="The calendar that its payments follow, if overseas.")
+    calendar: Name | None = Field(
+        None, description="If overseas, what its payments and trades follow: a country, a market or a payment system."
+    )
+    market_calendar: Name | None = Field(None, description="The calendar of its trades and repos, if that is another.")
 
     def check(self) -> None:
         if currency_decimals(self.currency) is None:
             raise FieldError("currency", f"{self.currency} is not a current ISO 4217 currency")
-        if self.calendar:
-            check_calendar("calendar", self.calendar)
+        for field, name in (("calendar", self.calendar), ("market_calendar", self.market_calendar)):
+            if name:
+                check_calendar(field, code_of(name))
 
     def decide(self, case: Case) -> Event:
         decimals = currency_decimals(self.currency)
@@ -52,7 +57,28 @@ class OpenAccount(Command, name="account.open"):
             raise Refusal("already_exists")
         if self.minimum < 0 or not fits(self.minimum, decimals):
             raise Refusal("invalid_amount")
-        return case.record(AccountOpened, "open", decimals=decimals)
+        return case.record(
+            AccountOpened, "open", decimals=decimals, **_following(case, self, self.currency, Followed())
+        )
+
+
+def _following(case: Case, given: OpenAccount | AmendAccount, currency: str, before: Followed) -> dict[str, Any]:
+    """What the names mean today goes into the event, with the years that views will look at."""
+    if not (given.calendar or given.market_calendar):
+        return {}
+
+    def meant(name: str) -> Followed:
+        return Followed() if name == "banking" else followed(name, currency)
+
+    both = meant(given.calendar) if given.calendar else before
+    deals = (meant(given.market_calendar) if given.market_calendar else before if before.is_split else both).deals
+    for calendar, year in product(filter(None, (both.payments, deals)), (case.at.year, case.at.year + 1)):
+        case.almanac.year(calendar, year)
+    return {
+        "follows": Followed(
+            payments=both.payments, deals=deals, is_split=before.is_split or bool(given.market_calendar)
+        )
+    }
 
 
 class AccountEvent(Event, abstract=True):
@@ -63,6 +89,8 @@ class AccountEvent(Event, abstract=True):
 class AccountOpened(AccountEvent):
     command: OpenAccount
     decimals: int
+    # Where this is absent, payments and deals follow just the calendar that the command names.
+    follows: Followed | None = None
 
 
 class SetMinimum(Command, name="account.minimum"):
@@ -94,21 +122,25 @@ class AmendAccount(Command, name="account.amend"):
     number: Text | None = Field(None, description="The bank's number for it.")
     kind: Name | None = Field(None, description="What it is for.")
     calendar: Name | None = Field(None, description="The calendar that it follows. `banking` is the fund's own.")
+    market_calendar: Name | None = Field(None, description="The calendar of its trades and repos, if that is another.")
     reason: Text = Field(description="Why.")
 
     def check(self) -> None:
-        if not (self.number or self.kind or self.calendar):
+        if not (self.number or self.kind or self.calendar or self.market_calendar):
             raise FieldError("number", "give at least one of number, kind and calendar")
-        if self.calendar and self.calendar != "banking":
-            check_calendar("calendar", self.calendar)
+        for field, name in (("calendar", self.calendar), ("market_calendar", self.market_calendar)):
+            if name and name != "banking":
+                check_calendar(field, code_of(name))
 
     def decide(self, case: Case) -> Event:
         account = known_account(case, self.account)
-        return case.record(AccountAmended, "closed" if account.closing else "open")
+        following = _following(case, self, account.currency, account.follows)
+        return case.record(AccountAmended, "closed" if account.closing else "open", **following)
 
 
 class AccountAmended(AccountEvent):
     command: AmendAccount
+    follows: Followed | None = None
 
 
 class CloseAccount(Command, name="account.close"):
@@ -147,14 +179,16 @@ class Account:
         self.decimals = opening.decimals
         self.kind = opening.command.kind
         self.number = opening.command.number
-        self._calendar = opening.command.calendar
+        named = opening.command.calendar
+        self.follows = opening.follows or Followed(payments=named, deals=named)
         self.closing: AccountClosed | None = None
         # In the order of their times.
         self.minimums: list[MinimumSet | AccountOpened] = []
 
-    def amend(self, given: AmendAccount) -> None:
+    def amend(self, event: AccountAmended) -> None:
+        given = event.command
         self.number, self.kind = given.number or self.number, given.kind or self.kind
-        self._calendar = None if given.calendar == "banking" else given.calendar or self._calendar
+        self.follows = event.follows or self.follows
 
     def can_reopen(self, case: Case, currency: str) -> bool:
         return bool(self.closing) and (
@@ -184,7 +218,10 @@ class Account:
         return amount
 
     def calendar(self, default: str) -> str:
-        return self._calendar or default
+        return self.follows.payments or default
+
+    def market_calendar(self, default: str) -> str:
+        return self.follows.deals or default
 
     def receive(self, amount: Decimal, source: str = OUTSIDE) -> Postings:
         """A receipt from `source`, or a payment to it if the amount is negative."""
@@ -227,7 +264,7 @@ class Accounts(Register):
                 # Its past stays as it was, and the new minimum holds from now.
                 account.opening, account.minimums = closed.opening, [*closed.minimums, event]
         elif isinstance(event, AccountAmended):
-            self.by_name[event.command.account].amend(event.command)
+            self.by_name[event.command.account].amend(event)
         elif isinstance(event, AccountClosed):
             self.by_name[event.command.account].closing = event
         elif isinstance(event, MinimumSet):

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, StrictBool
 
 from ledger.domain.kernel.almanac import Correction
 from ledger.domain.kernel.messages import Command, Event
-from ledger.domain.values.calendars import check_calendar
+from ledger.domain.values.calendars import check_calendar, code_of, followed
 from ledger.domain.values.fields import Day, Name, Text
 
 if TYPE_CHECKING:
@@ -31,11 +31,15 @@ class CorrectCalendar(Command, name="calendar.correct"):
 
     def check(self) -> None:
         if self.calendar not in ("banking", "trading"):
-            check_calendar("calendar", self.calendar)
+            check_calendar("calendar", code_of(self.calendar))
 
     def decide(self, case: Case) -> Event:
         named = {"banking": case.terms.calendars.banking, "trading": case.terms.calendars.trading}
-        return case.record(CalendarCorrected, "corrected", calendar=named.get(self.calendar, self.calendar))
+        calendar, meant = named.get(self.calendar, code_of(self.calendar)), followed(self.calendar, "EUR")
+        # Whoever named a country for an account names it here too.
+        also = sorted(filter(None, {meant.payments, meant.deals} - {calendar, *named, *named.values()}))
+        reach: dict[str, Any] = {"also": also} if also else {}
+        return case.record(CalendarCorrected, "corrected", calendar=calendar, **reach)
 
 
 class CalendarCorrected(Correction):

@@ -52,10 +52,10 @@ def _said(command: Command, fund: Reading) -> dict[str, object]:
 def _is_again(first: Command, command: Command, fund: Reading, document: Document) -> bool:
     was, now = _said(first, fund), _said(command, fund)
     if document.content.is_of_messages and first.origin and first.origin.sha256 == document.sha256:
-        # The bytes are the same, so only what the user adds can make it another request.
-        return all(was.get(name) == now.get(name) for name in ("account", *document.hints.values))
+        # The bytes are the same. Only what the user adds, or an earlier misreading, makes it another request.
+        return all(was.get(name) == now.get(name) for name in ("type", "account", "quantity", *document.hints.values))
     # One entry can come in two kinds of message, each with its own words.
-    words = dict.fromkeys(("text", "reason", "settles")) if document.content.is_of_messages else {}
+    words = dict.fromkeys(("text", "reason", "meaning", "settles")) if document.content.is_of_messages else {}
     return was | words == now | words
 
 

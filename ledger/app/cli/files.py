@@ -13,6 +13,7 @@ from ledger.app.cli.post import all_or_nothing, report
 from ledger.domain.decision import Result
 from ledger.errors import LedgerError
 from ledger.formats.document import Document
+from ledger.formats.language import LANGUAGES, Language
 from ledger.formats.options import FileOptions, values_from
 from ledger.formats.out.table import cell, printable
 from ledger.formats.tables.vocabulary import KINDS, TEMPLATES
@@ -36,6 +37,7 @@ def _file_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--set", action="append", default=[], metavar="FIELD=VALUE", help="Any field that the file lacks."
     )
+    parser.add_argument("--language", choices=LANGUAGES, default="en", help="Of notes and errors. Default: en.")
 
 
 def _file_options(options: Namespace) -> FileOptions:
@@ -45,10 +47,10 @@ def _file_options(options: Namespace) -> FileOptions:
     return cast(FileOptions, {"values": values, **{name: getattr(options, name) for name in names}})
 
 
-def _print_notes(notes: list[str]) -> None:
+def _print_notes(notes: list[str], language: str) -> None:
     more = [f"and {len(notes) - _NOTES_SHOWN:,} more"] * (len(notes) > _NOTES_SHOWN)
     for note in notes[:_NOTES_SHOWN] + more:
-        print(f"custody: note: {printable(note)}", file=sys.stderr)
+        print(f"custody: note: {printable(Language(language).sentence(note))}", file=sys.stderr)
 
 
 def _inspect(options: Namespace) -> int:
@@ -61,12 +63,14 @@ def _inspect(options: Namespace) -> int:
     for statement in found.get("statements", ()):
         texts = {name: cell(value) or "?" for name, value in statement.items() if name != "entries"}
         print("\nAccount {account}, {currency}: {opening} on {opening_date}, {closing} on {date}".format_map(texts))
+        if statement.get("intraday"):
+            print("It is an intraday report.")
         if statement["entries"]:
             print_table(statement["entries"], ("date", "amount", "ref", "text"), "  ")
     for kind, group in groupby(found.get("commands", ()), key=lambda command: command["type"]):
         print(f"\n{kind}")
         _print_commands(list(group))
-    _print_notes(found["notes"])
+    _print_notes(found["notes"], options.language)
     return 0
 
 
@@ -86,7 +90,7 @@ def _post_document(options: Namespace, ledger: Ledger, document: Document) -> in
     number = getattr(options, "number", None)
     results = import_document(database_of(ledger), options.fund, document, number=number, dry_run=options.dry_run)
     status = report(options, [results], len(results))
-    _print_notes(document.content.notes)
+    _print_notes(document.content.notes, options.language)
     if options.dry_run:
         print("This was a dry run: nothing was recorded.", file=sys.stderr if options.json else sys.stdout)
     elif not options.json:

@@ -160,7 +160,8 @@ async def post_file(request: Request, fund: str) -> Response:
         raise HTTPException(415, "send the file itself as the body, as `curl --data-binary @FILE` does")
     upload = await uploads.read_upload(service, token, fund, await _body(request, queries.FileQuery), query)
     results = await (uploads.preview(service, fund, upload) if query.dry_run else service.post(token, upload.commands))
-    return _json({"format": upload.format, "dry_run": query.dry_run, "results": results, "notes": upload.notes})
+    notes = list(map(Language(query.language).sentence, upload.notes))
+    return _json({"format": upload.format, "dry_run": query.dry_run, "results": results, "notes": notes})
 
 
 @router.get("/v1/funds/{fund}/explain")

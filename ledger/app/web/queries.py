@@ -92,6 +92,7 @@ class FileQuery(Query):
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
     prefix: Text | None = Field(None, description="Put before each id, if the sender uses its references again.")
     set: list[Text] = Field([], description="FIELD=VALUE, for any field that the file lacks. Repeat it for more.")
+    language: Literal["en", "zh"] = Field("en", description="Of notes and errors.")
 
 
 @cache

@@ -26,7 +26,10 @@ if TYPE_CHECKING:
     from projections.kernel.diff import differences as differences
     from projections.reconciliation.breaks import reconciliation_breaks as reconciliation_breaks
     from projections.reconciliation.days import day_closes as day_closes
+    from projections.reconciliation.pairs import paired_lines as paired_lines
+    from projections.reconciliation.proof import balance_proof as balance_proof
     from projections.reconciliation.restatements import restated_entries as restated_entries
+    from projections.reconciliation.suggestions import break_suggestions as break_suggestions
     from projections.settlement.advances import advance_status as advance_status
     from projections.settlement.cash import cash_positions as cash_positions
     from projections.settlement.clearing import clearing_notices as clearing_notices

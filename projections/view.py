@@ -50,11 +50,13 @@ class View:
         self.columns: tuple[str, ...] = tuple(getattr(module, "COLUMNS", "").split()) or self.fields
         self.example: str = module.EXAMPLE
         self.help = inspect.getdoc(self.rows) or ""
+        # Such a view also looks in other funds, and must be told which of them its caller may see.
+        self.looks_across = "within" in inspect.signature(self.rows).parameters
 
     def options(self) -> list[Option]:
         options = []
         for parameter in list(inspect.signature(self.rows).parameters.values())[1:]:
-            if parameter.kind is not parameter.VAR_KEYWORD:
+            if parameter.kind is not parameter.VAR_KEYWORD and parameter.name != "within":
                 kind, text = parameter.annotation, f"The {parameter.name}."
                 if get_origin(kind) is Annotated:
                     kind, text = get_args(kind)

@@ -21,7 +21,7 @@ SUBJECTS = {
     " ties matching entry reversal waiting review",
     "books": "nav prices facts income distribution fee_orders classes",
     "supervision": "peers breach",
-    "reconciliation": "breaks statements trade_records valuation_table closing",
+    "reconciliation": "breaks statements safekeeping trade_records valuation_table withdrawal handling booking closing",
     "duties": "chase dispute",
 }
 

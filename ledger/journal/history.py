@@ -87,6 +87,9 @@ class IndexedHistory:
     def changes(self, book: str, after: int | None, until: int | None) -> Iterator[Change]:
         return iter(Book(self.session, self.fund, book).changes(after, until, self.seq))
 
+    def changes_since(self, book: str, seq: int, until: int | None) -> Iterator[Change]:
+        return iter(Book(self.session, self.fund, book).changes_since(seq, until, self.seq))
+
     def latest_change(self, book: str) -> int:
         return Book(self.session, self.fund, book).latest_change()
 

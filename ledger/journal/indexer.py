@@ -131,6 +131,10 @@ class Indexer(IndexedHistory):
         self.flush()
         return super().changes(book, after, until)
 
+    def changes_since(self, book: str, seq: int, until: int | None) -> Iterator[Change]:
+        self.flush()
+        return super().changes_since(book, seq, until)
+
     def latest_change(self, book: str) -> int:
         self.flush()
         return super().latest_change(book)

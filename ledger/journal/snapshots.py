@@ -90,6 +90,15 @@ class Book:
         return [Change(int(at), int(seq), _add({}, [orjson.loads(amounts)])) for at, seq, amounts in rows]
 
     @_parsing()
+    def changes_since(self, after: int, until: int | None, seq: int) -> list[Change]:
+        rows = self._session.rows(
+            "SELECT at, seq, amounts FROM changes WHERE fund = ? AND book = ? AND seq > ? AND seq <= ?"
+            " AND at + 0 <= ? ORDER BY seq",
+            (*self._key, after, seq, _END_OF_TIME if until is None else until),
+        )
+        return [Change(int(at), int(seq), _add({}, [orjson.loads(amounts)])) for at, seq, amounts in rows]
+
+    @_parsing()
     def latest_change(self) -> int:
         statement = "SELECT at FROM changes WHERE fund = ? AND book = ? ORDER BY at DESC LIMIT 1"
         found = self._session.rows(statement, self._key)

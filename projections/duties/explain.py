@@ -10,7 +10,7 @@ from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import CommandRefused, Event
 from ledger.domain.kernel.movements import balances
 from ledger.domain.kernel.postings import cash_moved
-from ledger.domain.reconciliation.breaks import Reconciliation
+from ledger.domain.reconciliation.breaks import break_named
 from ledger.domain.settlement.clearing import Clearing
 from ledger.domain.settlement.expectation import Expectation, netting_id
 from ledger.domain.settlement.instruction import Instruction
@@ -28,6 +28,7 @@ from ledger.formats.out.plot import Plot, step_plot
 from ledger.formats.out.table import cell
 from projections.duties.findings import WORDS, findings_of, timing_term
 from projections.kernel.audit import about
+from projections.reconciliation.story import events_of, facts_of, remarks_on
 from projections.view import Ledger, Point, Reading, read
 
 # Keying takes a little while. Past this, the timeline says that an event was recorded late.
@@ -82,12 +83,8 @@ def explanation(ledger: Ledger, fund: str, id: str, *, language: str = "en", **p
 
 
 def _matter(reading: Reading, name: str) -> Matter:
-    statement = reading.item(Reconciliation, name.partition("/")[0]) if "/" in name else None
-    if statement and statement.has_part(number := name.partition("/")[2]):
-        found = statement.first.breaks[int(number) - 1]
-        fields = {"account": getattr(statement.first.command, "account", None), **found.model_dump()}
-        entry = reading.tagged(found.entry) if found.entry else []
-        return Matter(name, "break", statement.status_of(name), None, about(reading, name) + entry, fields)
+    if "/" in name and (found := break_named(reading, name)):
+        return Matter(name, "break", found[1].status, None, events_of(reading, name), facts_of(reading, *found))
     if own := reading.event(name):
         item = reading.item(Item, name)
         if item is None and own.subject != name and reading.item(Item, own.subject):
@@ -122,6 +119,7 @@ class Story:
         self.account: Account | None = reading.register(Accounts).by_name.get(matter.fields.get("account") or "")
         self.deadline, self.deadline_term = self._deadline()
         self.events = self._events()
+        self.remarks = remarks_on(reading, matter.id, say) if matter.kind == "break" else {}
 
     def _deadline(self) -> tuple[datetime | None, str]:
         item, zone = self.matter.item, self.reading.zone
@@ -217,6 +215,7 @@ class Story:
     def _entry(self, event: Event) -> Entry:
         say, command = self.say, event.command
         parts = [say("{} ({}), entered by {}.").format(say.event(event.event), command.id, event.by)]
+        parts += self.remarks.get(event.seq, ())
         if signers := [getattr(signer, "name", signer) for signer in getattr(command, "signers", ())]:
             phrase = "It names {}." if command.type == "authorization.issue" else "Signed by {}."
             parts.append(say(phrase).format(", ".join(signers)))

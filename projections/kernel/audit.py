@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Annotated, Any, TypedDict, Unpack
 
 from ledger.domain.kernel.messages import Event
-from ledger.domain.reconciliation.breaks import Reconciliation
+from ledger.domain.reconciliation.breaks import break_named
 from projections.view import Ledger, Point, Reading, read
 
 EXAMPLE = "F1 --id I-7"
@@ -46,17 +46,14 @@ def audit_trail(
 
 
 def about(reading: Reading, subject: str) -> list[Event]:
-    statement_id, is_break, number = subject.partition("/")
+    statement_id, is_break, _ = subject.partition("/")
     if not statement_id:
         return []
     events = reading.tagged(subject)
     if subject.startswith("breach/"):
         events = list({event.seq: event for event in (*events, *reading.tagged(f"/{subject}"))}.values())
-    statement = reading.item(Reconciliation, statement_id) if is_break else None
-    if statement and statement.has_part(number):
-        events.append(statement.first)
-        if statement.superseded_by and statement.status_of(subject) == "superseded":
-            events.append(statement.superseded_by)
+    if is_break and (found := break_named(reading, subject)):
+        events = list({event.seq: event for event in (*events, found[0].first, *found[1].steps)}.values())
     return sorted(events, key=lambda event: event.seq)
 
 

@@ -3,29 +3,26 @@
 from collections.abc import Iterator
 from datetime import date
 
-from ledger.domain.reconciliation.breaks import Reconciliation
+from ledger.domain.reconciliation.breaks import open_breaks
+from ledger.domain.standing.account import account_named
 from ledger.domain.values.times import end_of
+from projections.reconciliation.breaks import age_of, due_date
 from projections.task import Task
 from projections.view import Reading
 
 
 def breaks(reading: Reading, through: date) -> Iterator[Task]:
-    terms = reading.terms_at(reading.now)
-    for statement in reading.open(Reconciliation):
-        found_on = statement.first.at.date()
-        day = reading.almanac().add_days(terms.calendars.trading, found_on, terms.reconciliation.break_days)
-        age = (reading.now.date() - found_on).days
+    for statement, life in open_breaks(reading):
+        age, found = age_of(reading, life), life.found
         what = f"Resolve it ({age} day{'s' * (age != 1)} old)"
-        for name, found in statement.numbered():
-            if statement.status_of(name) == "open":
-                yield Task(
-                    end_of(day, reading.zone),
-                    "break",
-                    name,
-                    "open",
-                    what,
-                    "break.resolve",
-                    found.difference(),
-                    None,
-                    (found.kind,),
-                )
+        yield Task(
+            end_of(due_date(reading, life), reading.zone),
+            "break",
+            life.id,
+            "open",
+            f"{what}, with {life.owner}" if life.owner else what,
+            "break.resolve",
+            found.difference(),
+            account_named(reading, statement.account).currency if statement.account else None,
+            (found.kind,),
+        )

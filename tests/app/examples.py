@@ -24,7 +24,9 @@ def prepare_examples(ledger):
     books.book("T-1", amount="30150.00")
     books.matched("T-2")
     books.matched("T-3", method="pay_after_delivery")
-    books.do("statement.cash", "18:00", id="R-1", account="custody", date="2026-03-01", closing="0")
+    entries = [{"date": "2026-03-01", "amount": amount} for amount in ("-25.00", "25.00", "7.00")]
+    books.do("statement.cash", "18:00", id="R-1", account="custody", date="2026-03-01", closing="0", entries=entries)
+    books.do("break.resolve", "18:00", resolution="The bank's error", **{"break": "R-1/3"})
     books.do("account.open", "08:00", account="settlement", currency="CNY", kind="reserve")
     books.do("counterparties.propose", "08:00", id="L-1", counterparties=[{"name": "Bank A"}])
     books.do("receipt.expect", "09:30", id="E-1", kind="coupon", account="custody", amount="1", due_date="2026-03-02")

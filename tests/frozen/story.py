@@ -200,6 +200,30 @@ def second_thoughts(books):
     books.do("entry.review", "03-30T11:00", entry="AGAIN", note="The bank used one reference for both")
 
 
+def breaks(books):
+    def state(id, day, closing, *entries):
+        lines = [{"date": f"2026-03-{day}", **entry} for entry in entries]
+        books.do("statement.cash", "03-31T09:00", id=id, account="bank", date=f"2026-03-{day}", closing=closing, entries=lines)  # fmt: skip
+
+    def step(name, subject, **fields):
+        books.do(f"break.{name}", "03-31T09:00", **{"break": subject}, **fields)
+
+    books.do("account.open", "03-25T08:00", account="bank", currency="CNY")
+    for amount, ref in (("11", "P1"), ("12", "P2"), ("13", "P3")):
+        books.credit(amount, "03-26T10:00", account="bank", ref=ref)
+    state("R2", 26, "0")
+    batch = {"amount": "23", "ref": "BATCH", "parts": [{"amount": "11", "ref": "P1"}, {"amount": "12", "ref": "P2"}]}
+    state("R3", 27, "35", batch, {"amount": "13", "ref": "P9"}, {"amount": "-1", "text": "手续费"})
+    step("note", "R2/3", owner="陈", cause="timing", clear_by="2026-04-02", note="Asked the bank")
+    step("pair", "R2/3", **{"with": ["R3/1"]})
+    step("reopen", "R2/3", reason="Another payer")
+    step("book", "R3/2", category="bank_charge")
+    state("R4", 26, "0")
+    books.do("statement.withdraw", "03-31T09:00", statement="R4", reason="Another fund's")
+    positions = [{"security": "019547", "quantity": 9}]
+    books.do("statement.holdings", "03-31T09:00", date="2026-03-27", safekeeping="B1", basis="traded", positions=positions)  # fmt: skip
+
+
 CHAPTERS = [
     standing_data,
     entries,
@@ -213,4 +237,5 @@ CHAPTERS = [
     disputes,
     oversight,
     second_thoughts,
+    breaks,
 ]

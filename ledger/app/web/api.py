@@ -235,7 +235,7 @@ async def export(request: Request, fund: str) -> Response:
 @router.get("/v1/funds/{fund}/{view}")
 async def view_rows(request: Request, fund: str, view: str) -> Response:
     """A view's rows, as on the command line. While there are more, a `Link` header leads to the next page."""
-    service, _ = await _caller(request, fund)
+    service, token = await _caller(request, fund)
     if view not in FUND_VIEWS:
         raise NotFound(f"there is no such view{suggestion(view, FUND_VIEWS)}")
     chosen = view_named(view)
@@ -244,11 +244,12 @@ async def view_rows(request: Request, fund: str, view: str) -> Response:
         rows.require_near(query.point())
 
     def answer() -> Response:
+        options = query.options() | rows.scope(chosen, token)
         if query.format != "json":
             point = rows.pinned(service, fund, query.point())
-            found = chosen.rows(service.ledger, fund, **query.options(), **point)
+            found = chosen.rows(service.ledger, fund, **options, **point)
             return rows.sheet(found, chosen, fund, query.format, Language(query.language))
-        page = rows.pager_of(request).page(chosen, fund, query.options(), query.point(), query.cursor, query.limit)
+        page = rows.pager_of(request).page(chosen, fund, options, query.point(), query.cursor, query.limit)
         return _json(page.rows, None if page.next is None else _next_link(request, seq=page.seq, cursor=page.next))
 
     return await service.read(answer)

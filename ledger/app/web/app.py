@@ -9,7 +9,7 @@ from starlette.responses import Response
 from starlette.types import Scope
 
 from ledger.app.web import api
-from ledger.app.web.console import entry, listing, pages, signing, upload
+from ledger.app.web.console import entry, listing, pages, reconciling, signing, upload
 from ledger.app.web.console.visit import error_page
 from ledger.app.web.guard import Guard
 from ledger.app.web.problems import Failure, problem_response
@@ -18,7 +18,7 @@ from ledger.app.web.service import Service
 from ledger.formats.out.json_rows import to_json
 
 # The first route that fits is taken, and the last router's fits any page of a fund.
-ROUTERS = (api.router, signing.router, pages.router, entry.router, upload.router, listing.router)
+ROUTERS = (api.router, signing.router, pages.router, entry.router, upload.router, reconciling.router, listing.router)
 
 
 def _answer(failure: Failure, scope: Scope) -> Response:

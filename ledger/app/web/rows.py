@@ -104,6 +104,11 @@ def pager_of(request: Request) -> Pager:
     return pager
 
 
+def scope(view: View, token: TokenGranted) -> dict[str, Any]:
+    """The option that keeps a view which looks in other funds to those of the caller."""
+    return {"within": None if token.funds is None else frozenset(token.funds)} if view.looks_across else {}
+
+
 def fund_rows(service: Service, token: TokenGranted, point: Point) -> list[funds.Row]:
     return [row for row in funds.fund_list(service.ledger, **point) if token.covers(row["fund"])]
 

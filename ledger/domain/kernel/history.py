@@ -45,5 +45,8 @@ class History(Protocol):
     def changes(self, book: str, after: int | None, until: int | None) -> Iterator[Change]:
         """The changes dated after one moment and up to another, by date and then number."""
 
+    def changes_since(self, book: str, seq: int, until: int | None) -> Iterator[Change]:
+        """In order, the changes recorded after an event and dated up to a moment."""
+
     def latest_change(self, book: str) -> int:
         """The date of the change that is dated last."""

@@ -22,6 +22,8 @@ REFUSALS = {
     "account_closed": "the account has been closed",
     "account_in_use": "the account holds money, or something is still to move through it",
     "no_such_objection": "none of these objections stands",
+    "accounts_differ": "lines can be paired only within one cash account",
+    "already_entered": "the ledger has an entry for this money already: reconcile the statement again",
     "time_zone_fixed": "a fund's time zone cannot be amended",
 }
 

@@ -1,48 +1,17 @@
-"""The differences that a reconciliation finds, and their life."""
+"""A statement of any kind, and the breaks that it found."""
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import tzinfo
 from decimal import Decimal
-from typing import Any, TypeVar
-
-from pydantic import Field
 
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.items import Item
-from ledger.domain.kernel.messages import Command, Event, EventType, Refusal
-from ledger.domain.values.fields import Code, Date, Day, Model, Text
-from ledger.domain.values.money import ZERO
-
-Line = TypeVar("Line")
-
-
-class Break(Model):
-    kind: str
-    ledger: Decimal | None
-    external: Decimal | None
-    day: Date | None = None
-    ref: str | None = None
-    text: str | None = None
-    security: str | None = None
-    # The id of the command behind the ledger's side.
-    entry: str | None = None
-
-    def difference(self) -> Decimal:
-        return (self.external or ZERO) - (self.ledger or ZERO)
-
-
-def pair(theirs: dict[int, Line], ours: dict[int, Line], key: Callable[[Line], Hashable]) -> list[tuple[Line, Line]]:
-    """Take out of both sides, in order, the lines that have the same key."""
-    waiting: defaultdict[Hashable, deque[int]] = defaultdict(deque)
-    for index, line in ours.items():
-        waiting[key(line)].append(index)
-    return [
-        (theirs.pop(index), ours.pop(queue.popleft()))
-        for index, line in list(theirs.items())
-        if (queue := waiting.get(key(line)))
-    ]
+from ledger.domain.kernel.messages import Command, Event, EventType
+from ledger.domain.reconciliation.life import BreakStep, Findings, Life, given
+from ledger.domain.reconciliation.records import Break as Break
+from ledger.domain.reconciliation.records import Inherited, Marking
+from ledger.domain.values.fields import Day
 
 
 class Statement(Command):
@@ -55,102 +24,201 @@ class Statement(Command):
         raise NotImplementedError
 
     def differences(self, fund: Fund, zone: tzinfo) -> list[Break]:
-        """The breaks, as the ledger stands."""
+        """The breaks, as the ledger stands, for a statement that carries nothing forward."""
         raise NotImplementedError
 
     def _conclude(self, case: Case, kind: EventType, flags: Sequence[str] = ()) -> Event:
-        breaks = self.differences(case.fund, case.zone)
+        return self._record(case, kind, flags, self._earlier(case), Findings(self.differences(case.fund, case.zone)))
+
+    def _earlier(self, case: Case) -> list["Reconciliation"]:
+        """The statements that this one supersedes."""
         earlier = []
-        for statement in case.fund.history.newest(self.period()):
-            earlier.append(statement.subject)
+        for statement in self._of_its_period(case.fund):
+            earlier.append(statement)
             # By this one's time, it had superseded all before it.
-            if statement.at <= case.at:
+            if statement.first.at <= case.at and not statement.withdrawn_by:
                 break
-        facts: dict[str, Any] = {"supersedes": earlier[0] if earlier else None}
-        if earlier[1:]:
-            facts["supersedes_sooner"] = earlier[1:]
-        return case.record(kind, "breaks" if breaks else "agreed", flags=flags, breaks=breaks, **facts)
+        return earlier
+
+    def _of_its_period(self, fund: Fund) -> Iterator["Reconciliation"]:
+        for event in fund.history.newest(self.period()):
+            yield from fund.items(Reconciliation, [event.subject])
+
+    def _record(
+        self, case: Case, kind: EventType, flags: Sequence[str], earlier: Sequence["Reconciliation"], found: Findings
+    ) -> Event:
+        facts = found.recorded(
+            self.id, (each.lives for each in self._of_its_period(case.fund) if not each.withdrawn_by)
+        )
+        facts |= given(supersedes_sooner=[statement.id for statement in earlier[1:]])
+        status, supersedes = "breaks" if found.breaks else "agreed", earlier[0].id if earlier else None
+        return case.record(kind, status, flags=flags, supersedes=supersedes, **facts)
 
 
-class Reconciled(Event, abstract=True):
+class Compared(Marking, abstract=True):
+    """An event that finds breaks."""
+
     opens = "statement"
-    command: Statement
     breaks: tuple[Break, ...]
+    # Lines whose twins are of other days. They are numbered after the breaks, and are none while their pairs stand.
+    timing: tuple[Break, ...] = ()
+    inherited: tuple[Inherited, ...] = ()
+
+    def superseded(self) -> tuple[str, ...]:
+        return ()
+
+    def advances(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.superseded(), *super().advances())))
+
+
+class Reconciled(Compared, abstract=True):
+    command: Statement
     supersedes: str | None
     # Those that were superseded already, but only by statements dated after this one.
     supersedes_sooner: tuple[str, ...] = ()
 
-    def advances(self) -> tuple[str, ...]:
+    def superseded(self) -> tuple[str, ...]:
         return (self.supersedes, *self.supersedes_sooner) if self.supersedes else ()
 
     def tags(self) -> tuple[str, ...]:
         return (self.command.period(),)
 
+    def is_withdrawn(self, fund: Fund) -> bool:
+        return any(event.undoes() == self.seq for event in fund.tagged(withdrawn_tag(self.subject)))
+
     def still_holds(self, fund: Fund, zone: tzinfo) -> bool:
-        """Whether the statement would give the same breaks today."""
+        """Whether comparing the statement again would show nothing new."""
+        return not self.is_withdrawn(fund) and self.is_current(fund, zone)
+
+    def is_current(self, fund: Fund, zone: tzinfo) -> bool:
         return list(self.breaks) == self.command.differences(fund, zone)
 
 
-class ResolveBreak(Command, name="break.resolve"):
-    """Close a break, saying how it was explained. Reconciling never moves money."""
-
-    acts_on = "break_id"
-    example = 'F1 R-1/1 --resolution "The bank corrected its statement"'
-
-    break_id: Code = Field(alias="break", description="The break's id, such as R-1/2.")
-    resolution: Text = Field(description="How it was explained or put right.")
-
-    def decide(self, case: Case) -> Event:
-        statement, _, number = self.break_id.partition("/")
-        found = case.fund.item(Reconciliation, statement)
-        if found is None or not found.has_part(number):
-            raise Refusal("unknown_subject")
-        if found.status_of(self.break_id) != "open":
-            raise Refusal("wrong_status")
-        case.not_before(found.first.at)
-        return case.record(BreakResolved, "resolved")
-
-
-class BreakResolved(Event):
-    command: ResolveBreak
-
-    def advances(self) -> tuple[str, ...]:
-        return (self.subject.partition("/")[0],)
-
-    def narrative(self) -> str:
-        return self.command.resolution
+def withdrawn_tag(statement: str) -> str:
+    return f"/withdrawn/{statement}"
 
 
 class Reconciliation(Item):
     """A statement and what has become of its breaks."""
 
     kind = "statement"
-    first: Reconciled
+    first: Compared
 
-    def __init__(self, first: Reconciled) -> None:
+    def __init__(self, first: Compared) -> None:
         super().__init__(first)
-        self.resolutions: dict[str, Event] = {}
+        self.withdrawn_by: Event | None = None
+        self._latest, self._applied = first.at, 0
+        self._has_reopened = self._is_out_of_order = False
+        self._replay([])
+
+    def _replay(self, later: Sequence[Event]) -> None:
+        first = self.first
+        self.lives = [
+            Life(self.id, number, found, first.at, is_shown=number <= len(first.breaks))
+            for number, found in enumerate((*first.breaks, *first.timing), 1)
+        ]
+        for inherited in first.inherited:
+            self.lives[inherited.number - 1].inherit(inherited)
+        for mark in first.marks.get(self.id, ()):
+            self.lives[mark.number - 1].take(mark, first)
+        self._open = {life.number for life in self.lives if life.status == "open"}
         self.superseded_by: Event | None = None
+        self._later: list[Event] = []
+        for event in later:
+            self._take(event)
 
     def apply(self, event: Event) -> None:
-        if isinstance(event, BreakResolved):
-            self.resolutions[event.subject] = event
-        elif self.superseded_by is None:
-            self.superseded_by = event
+        self._applied += 1
+        self._is_out_of_order |= max(event.at, self.first.at) < self._latest
+        self._latest = max(self._latest, event.at)
+        if (undone := event.undoes()) == self.first.seq:
+            self.withdrawn_by = event
+            self.steps.append(event)
+        elif undone:
+            self._has_reopened = True
+            self._replay([step for step in self._later if step.seq != undone])
+        self._take(event)
 
-    def open_parts(self) -> int:
-        return 0 if self.superseded_by else len(self.first.breaks) - len(self.resolutions)
+    def without(self, seq: int) -> "Reconciliation":
+        """A copy, as it would stand had one of its later events never been."""
+        copy = Reconciliation(self.first)
+        copy.withdrawn_by = self.withdrawn_by
+        copy._replay([step for step in self._later if step.seq != seq])
+        return copy
+
+    def _take(self, event: Event) -> None:
+        self._later.append(event)
+        changed: dict[int, Life] = {}
+        ends = event is self.withdrawn_by or (isinstance(event, Compared) and self.id in event.superseded())
+        if ends and self.superseded_by is None:
+            self.superseded_by = event
+            changed = {life.number: life for life in self.lives if life.status == "open"}
+            for life in self.lives:
+                life.is_superseded = True
+        if isinstance(event, Marking):
+            for mark in event.marks.get(self.id, ()):
+                (life := self.lives[mark.number - 1]).take(mark, event)
+                if mark.change != "set_aside":
+                    changed[mark.number] = life
+                self._has_reopened |= mark.change == "reopened"
+        if isinstance(event, BreakStep):
+            if own := self.life(event.subject):
+                changed[own.number] = own
+            for life in changed.values():
+                event.act_on(life)
+        for number, life in changed.items():
+            life.steps.append(event)
+            (self._open.add if life.status == "open" else self._open.discard)(number)
+
+    def open_parts(self) -> int | Decimal:
+        # Once breaks have both closed and opened, and not in the order of their times, a count summed up to some
+        # moment can be zero by chance. The fraction keeps the statement in the index, and `is_open` decides.
+        is_unsure = self._has_reopened and self._is_out_of_order
+        return len(self._open) + Decimal(self._applied).scaleb(-9) if is_unsure else len(self._open)
 
     @property
     def is_open(self) -> bool:
-        return self.open_parts() > 0
+        return bool(self._open)
+
+    @property
+    def account(self) -> str | None:
+        """The cash account, if it is of one."""
+        return getattr(self.first.command, "account", None) or getattr(self.first, "account", None)
 
     def has_part(self, number: str) -> bool:
         plain = number.isascii() and number.isdigit() and not number.startswith("0")
-        return plain and int(number) <= len(self.first.breaks)
+        return plain and int(number) <= len(self.lives)
+
+    def life(self, break_id: str) -> Life | None:
+        statement, _, number = break_id.partition("/")
+        return self.lives[int(number) - 1] if statement == self.id and self.has_part(number) else None
+
+    def cleared_others(self, life_named: Callable[[str], Life | None]) -> Iterator[Life]:
+        """The breaks of other statements that it cleared by its figures, and that nothing else has cleared since."""
+        for name, marks in self.first.marks.items():
+            for mark in marks if name != self.id else ():
+                life = life_named(f"{name}/{mark.number}") if mark.change == "cleared" and mark.link is None else None
+                if life and life.cleared_by in (None, self.first.seq):
+                    yield life
+
+    def open_lives(self) -> list[Life]:
+        return [self.lives[number - 1] for number in sorted(self._open)]
+
+    def shown(self) -> list[Life]:
+        return [life for life in self.lives if life.is_shown]
 
     def numbered(self) -> Iterator[tuple[str, Break]]:
-        return ((f"{self.id}/{number}", found) for number, found in enumerate(self.first.breaks, 1))
+        return ((life.id, life.found) for life in self.shown())
 
     def status_of(self, break_id: str) -> str:
-        return "resolved" if break_id in self.resolutions else "superseded" if self.superseded_by else "open"
+        return self.lives[int(break_id.partition("/")[2]) - 1].status
+
+
+def break_named(fund: Fund, break_id: str) -> tuple[Reconciliation, Life] | None:
+    statement = fund.item(Reconciliation, break_id.partition("/")[0])
+    life = statement.life(break_id) if statement else None
+    return (statement, life) if statement and life else None
+
+
+def open_breaks(fund: Fund) -> Iterator[tuple[Reconciliation, Life]]:
+    return ((statement, life) for statement in fund.open(Reconciliation) for life in statement.open_lives())

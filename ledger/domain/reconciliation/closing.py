@@ -13,16 +13,16 @@ from ledger.domain.kernel.messages import CLOSED_TAG, Command, Event, Refusal
 from ledger.domain.kernel.movements import standing_movements
 from ledger.domain.kernel.terms import Terms
 from ledger.domain.reconciliation.breaks import Reconciled, Reconciliation
+from ledger.domain.reconciliation.coverage import LONGEST_STATEMENT
+from ledger.domain.reconciliation.safekeeping import HoldingsReconciled, are_all_stated
 from ledger.domain.reconciliation.statements import ReconcileCash
 from ledger.domain.reconciliation.trade_records import deals_of
 from ledger.domain.settlement.claim import claims
 from ledger.domain.settlement.review import in_review
 from ledger.domain.standing.account import Accounts
 from ledger.domain.values.fields import Date, Day, Model, Text
-from ledger.domain.values.times import DAY, end_of, start_of
+from ledger.domain.values.times import end_of, start_of
 
-# How long after a day a bank's statement of several days is still looked for.
-_LONGEST_STATEMENT = 35 * DAY
 DAYS_TAG = "/day/"
 
 
@@ -42,8 +42,7 @@ def _obstacles(fund: Fund, terms: Terms, day: date, zone: tzinfo) -> Iterator[tu
     end = end_of(day, zone)
     for item in fund.open(Item):
         if isinstance(item, Reconciliation):
-            still_open = ((name, found) for name, found in item.numbered() if item.status_of(name) == "open")
-            yield from (("open_breaks", name) for name, found in still_open if (found.day or day) <= day)
+            yield from (("open_breaks", life.id) for life in item.open_lives() if life.found.first_day(day) <= day)
         elif any(due <= day for _, _, due in item.dues()):
             yield "unsettled_items", item.id
     yield from (("unsettled_items", claim.name) for claim in claims(fund) if claim.day <= day and not claim.is_of_order)
@@ -51,9 +50,10 @@ def _obstacles(fund: Fund, terms: Terms, day: date, zone: tzinfo) -> Iterator[tu
         if entry.at.date() <= day and any(doubt.code == "unreviewed" for doubt in doubts):
             yield "unreviewed_entries", entry.command.id
     prefix, needed = f"/{Reconciliation.kind}/", terms.reconciliation.needed_to_close
-    found = fund.tagged_between(f"{prefix}{day}", f"{prefix}{day + _LONGEST_STATEMENT}")
+    found = fund.tagged_between(f"{prefix}{day}", f"{prefix}{day + LONGEST_STATEMENT}")
     # A statement cannot speak for days that had not yet come.
-    latest = {e.command.period(): e for e in found if isinstance(e, Reconciled) and e.command.date <= e.at.date()}
+    stated = [event for event in found if isinstance(event, Reconciled) and event.command.date <= event.at.date()]
+    latest = {event.command.period(): event for event in stated if not event.is_withdrawn(fund)}
 
     balances = fund.totals("cash", end)
     for name in fund.register(Accounts).by_name:
@@ -63,19 +63,19 @@ def _obstacles(fund: Fund, terms: Terms, day: date, zone: tzinfo) -> Iterator[tu
             covering = (
                 event
                 for event in latest.values()
-                if isinstance(stated := event.command, ReconcileCash)
-                and stated.account == name
-                and (stated.from_date or stated.date) <= day
+                if isinstance(cash := event.command, ReconcileCash) and cash.account == name and cash.span()[0] <= day
             )
             if not any(event.still_holds(fund, zone) for event in covering):
                 yield "cash_not_reconciled", name
     for key, quantity in fund.totals("securities", end).items():
         if quantity < 0:
             yield "oversold", key
-    for what, exists in (("holdings", holdings(fund, end)), ("trades", deals_of(fund, day))):
-        statement = latest.get(f"{prefix}{day}/{what}")
-        if what in needed and (not statement.still_holds(fund, zone) if statement else exists):
-            yield f"{what}_not_reconciled", None
+    kept = [event for event in latest.values() if isinstance(event, HoldingsReconciled) and event.command.date == day]
+    if "holdings" in needed and (not are_all_stated(fund, kept, zone) if kept else holdings(fund, end)):
+        yield "holdings_not_reconciled", None
+    trades = latest.get(f"{prefix}{day}/trades")
+    if "trades" in needed and (not trades.still_holds(fund, zone) if trades else deals_of(fund, day)):
+        yield "trades_not_reconciled", None
 
 
 def restatements_since(fund: Fund, closing: "DayClosed") -> list[Event]:

@@ -10,7 +10,8 @@ from pydantic import Field
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import AnyItem, Fund
 from ledger.domain.kernel.messages import Event
-from ledger.domain.reconciliation.breaks import Break, Reconciled, Reconciliation, Statement, pair
+from ledger.domain.reconciliation.breaks import Break, Reconciled, Reconciliation, Statement
+from ledger.domain.reconciliation.matching import pair
 from ledger.domain.settlement.clearing import Clearing
 from ledger.domain.settlement.repo import Repo
 from ledger.domain.settlement.trade import Trade

@@ -54,7 +54,8 @@ class Entry(Command):
     def twins(self, case: Case, *, of_any_size: bool = False) -> list[Objection]:
         """The doubt, if the account already has such an entry with the same reference."""
         for event in (event for tag in self.twin_tags() for event in case.fund.history.newest(tag)):
-            other = event.command
+            # A break that was booked holds the entry that it made.
+            other = getattr(event, "entry", event.command)
             if not (isinstance(other, Entry) and (other.type, other.place()[0]) == (self.type, self.place()[0])):
                 continue
             is_like = folded(other.ref or "") == folded(self.ref or "") and (

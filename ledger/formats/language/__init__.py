@@ -13,7 +13,7 @@ from ledger.formats.language.catalogue import chinese, fitting
 
 LANGUAGES = ("en", "zh")
 # Fields that hold the ledger's own words. Every other holds a user's text, which is never translated.
-WORD_FIELDS = {"kind", "side", "cause", "fee", "method", "market", "section", "outcome", "of", "unit"}
+WORD_FIELDS = {"kind", "side", "cause", "fee", "method", "market", "section", "outcome", "of", "unit", "rule"}
 # How deep one message may lie within another.
 _DEEPEST = 8
 

@@ -7,6 +7,7 @@ VIEWS = {
     "dvp": "DVP board",
     "lists": "Approved lists",
     "nav": "NAV",
+    "proof": "Proof of balance",
     "report": "Period report",
     "revalued": "NAV revalued",
     "shadow": "Shadow price",

@@ -15,6 +15,7 @@ from ledger.formats.out.table import cell
 _SUBJECTS = {
     *("id", "subject", "entry", "about", "breach", "instruction", "items", "events"),
     *("reversed_by", "restated_by", "settled_by", "rests_on"),
+    *("twins", "break_ids", "statements", "ours"),
 }
 STATUSES = ("status", "verdict")
 _PROSE = {
@@ -34,7 +35,7 @@ _PROSE = {
 _NO_SUBJECTS = {"valuation", "facts", "diff"}
 _VALUED_SUBJECTS = {"settlement", "deposit", "repo", "reverse_repo", "advance", "distribution"}
 _TONES = {
-    "good": "executed settled agreed confirmed resolved closed posted repaid ok cured paid checked approved",
+    "good": "executed settled agreed confirmed resolved cleared closed posted repaid ok cured paid checked approved",
     "bad": "rejected refused failing mismatched unpaid short overdrawn oversold unfunded breaks blocked breach breached"
     " error report announce overdue returned over",
     "warn": "held suspended unmatched partial half_settled unconfirmed issued unreviewed late below_minimum restated"
@@ -117,7 +118,7 @@ def _piece(visit: Visit, view: str, row: Row, field: str, value: object) -> Piec
     if field == "fund":
         return Piece(text, visit.fund_url("", str(value)))
     if field in _SUBJECTS and not (view in _NO_SUBJECTS and field != "events"):
-        return Piece(text, subject_url(visit, str(value), row.get("fund")))
+        return Piece(text, subject_url(visit, str(value), row.get("twin_fund" if field == "twins" else "fund")))
     if field == "id" and view == "valuation" and row["kind"] == "total":
         return Piece(say.label(text), None, "total")
     if field == "side" and view == "limits":
@@ -197,6 +198,8 @@ def behind(visit: Visit, view: str, row: Row, field: str) -> str:
             return url("movements", account=row["account"])
         case "cash" | "forecast":
             return url("dues", account=row["account"], expected="true" if view == "forecast" else None)
+        case "proof" | "pairs" if not row.get("id"):
+            return url("movements", account=row["account"])
         case "holdings":
             return url("deliveries", security=row["security"])
         case "diff":

@@ -12,6 +12,7 @@ from ledger.app.web import rows
 from ledger.app.web.console.breakdowns import BREAKDOWNS
 from ledger.app.web.console.cells import STATUSES, table_of, wording_of
 from ledger.app.web.console.offers import offer_for
+from ledger.app.web.console.reconciling import suggested_offer
 from ledger.app.web.console.visit import Visit
 from ledger.app.web.queries import FUND_VIEWS, Count, Query, view_named, view_query
 from ledger.app.web.rows import Row
@@ -34,7 +35,9 @@ _COLUMNS = {
     "instructions": "id status kind value_date due_time account currency amount payee_name to_account purpose reasons",
     "dvp": "id status settle_date overdue side security counterparty quantity settled_quantity amount settled_amount"
     " advice reasons",
-    "breaks": "id kind status date account security entry ledger external ref text difference resolution",
+    "breaks": "id kind status date account safekeeping security entry ledger external ref text difference age owner"
+    " resolution",
+    "suggestions": "id kind twins twin_fund twin_account amount",
     "movements": "at seq subject type ref amount balance reversed_by text",
     "audit": "seq id event subject at recorded_at by status reasons",
     "nav": "date class manager custodian error_percent verdict manager_net_assets custodian_net_assets",
@@ -133,7 +136,7 @@ def _view_page(visit: Visit, view: View) -> Response:
     if sieve.upto:
         point = {**point, "seq": min(sieve.upto, point["seq"] or 0)}
     try:
-        options = visit.asked(view_query(view), *Sieve.model_fields).options()
+        options = visit.asked(view_query(view), *Sieve.model_fields).options() | rows.scope(view, visit.token)
         if view.name == "audit" and not options and not sieve.format:
             with service.database.read(fund, point) as reading:
                 return _shown(visit, view, sieve, rows.journal_rows(reading, range(reading.history.seq, 0, -1)), values)
@@ -159,6 +162,8 @@ def _shown(visit: Visit, view: View, sieve: Sieve, found: Iterable[Row], values:
     if view.name in _WITH_ACTIONS and not visit.clocks and visit.token.role != "auditor":
         tasks = {task["id"]: task for task in todays_work(visit.service.ledger, visit.fund, **visit.point)}
         actions = [offer_for(visit, tasks[row["id"]]) if row["id"] in tasks else None for row in shown]
+    elif view.name == "suggestions":
+        actions = [suggested_offer(visit, row) for row in shown]
     table = table_of(visit, view.name, shown, columns)
     return visit.page("listing.html", **values, sifted=sifted, problems=(), table=table, actions=actions)
 

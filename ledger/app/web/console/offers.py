@@ -50,7 +50,7 @@ def other_offers(visit: Visit, matter: Matter) -> Iterator[Offer]:
         afterwards = {"instruction.return"}
         is_open = bool(matter.item and matter.item.is_open)
         steps = [name for name in steps if (matter.status == "executed" if name in afterwards else is_open)]
-    elif matter.status != "open" and matter.kind in ("break", "dispute"):
+    elif matter.kind == "break" or (matter.status != "open" and matter.kind == "dispute"):
         steps = []
     if isinstance(matter.item, Order) and matter.item.is_exposed:
         brake = "order.release" if matter.status == "suspended" else "order.suspend"

@@ -12,6 +12,7 @@ from ledger.app.web.console.cells import TONES, subject_url, table_of
 from ledger.app.web.console.listing import Sieve, sift
 from ledger.app.web.console.offers import offer_for, other_offers
 from ledger.app.web.console.outlook import outlook
+from ledger.app.web.console.reconciling import break_parts
 from ledger.app.web.console.visit import Visit
 from ledger.app.web.queries import OneSubject, Query, asked, view_named
 from ledger.app.web.rows import Row
@@ -131,6 +132,7 @@ async def item(request: Request, fund: str) -> Response:
             story = Story(reading, name, visit.say)
             told, plot = story.told(), story.plot()
             standing = standing_against(reading, story.matter.id, story.matter.item)
+            own = break_parts(visit, reading, told["id"]) if told["kind"] == "break" else {}
         acts = not visit.clocks and visit.token.role != "auditor"
         tasks = todays_work(visit.service.ledger, fund, **visit.point) if acts else []
         return visit.page(
@@ -143,6 +145,7 @@ async def item(request: Request, fund: str) -> Response:
             reasons=story.matter.item.last.reasons if story.matter.item else (),
             next_steps=[offer for task in tasks if task["id"] == told["id"] and (offer := offer_for(visit, task))],
             others=list(other_offers(visit, story.matter)),
+            **own,
         )
 
     return await visit.service.read(page)

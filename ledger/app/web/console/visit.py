@@ -40,7 +40,7 @@ _PASSING = ("done", "page", "upto")
 _MENU = {
     "Cash": "cash forecast movements instructions netting receipts",
     "Settlement": "dvp clearing repos deposits advances holdings",
-    "Control": "breaks days authorizations disputes",
+    "Control": "breaks proof days authorizations disputes",
     "Oversight": "nav valuation limits breaches fees yields distributions",
     "Records": "audit report diff",
 }

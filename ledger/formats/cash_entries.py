@@ -1,5 +1,6 @@
 """A bank's word of one credit or debit, in whichever standard."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,8 +12,17 @@ def real_references(given: Iterable[str | None]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(ref for ref in given if ref and ref.upper() not in ("NOTPROVIDED", "NONREF", "NOREF")))
 
 
-def entry_draft(place: str, row: int, account: str | None, entry: BankEntry, banks: str | None, **stated: Any) -> Draft:
+def told_by(text: str | None) -> tuple[str | None, str | None]:
+    """From a recorded entry's text: the kind of message that told of it, and the payer's reference there."""
+    found = re.match(r"(MT9[01]0|camt\.054|dividend|coupon)(?: (.+?))?:(?: |$)", text or "")
+    return (found[1], found[2]) if found else (None, None)
+
+
+def entry_draft(
+    place: str, row: int, kind: str, account: str | None, entry: BankEntry, banks: str | None, **stated: Any
+) -> Draft:
     """`banks` is the bank's own reference, which with the day is the entry's id: banks use theirs again."""
+    heading = kind if entry.ref in (None, banks) else f"{kind} {entry.ref}"
     fields = {
         "type": "cash.credit" if entry.amount > 0 else "cash.debit",
         "id": banks and f"{banks}-{entry.date:%y%m%d}",
@@ -20,7 +30,7 @@ def entry_draft(place: str, row: int, account: str | None, entry: BankEntry, ban
         "account": account,
         "amount": abs(entry.amount),
         "ref": banks or entry.ref,
-        "text": shortened(entry.text),
+        "text": shortened(f"{heading}: {entry.text or ''}".rstrip()),
     }
     references = real_references((entry.ref, *entry.refs, banks))
     return Draft(place, row, fields, references=references, stated={"day": entry.date, **stated})

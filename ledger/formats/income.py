@@ -1,12 +1,12 @@
 """Notices and confirmations of cash dividends and coupons, in whichever standard."""
 
-import re
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.errors import malformed
+from ledger.formats.cash_entries import told_by
 from ledger.formats.content import Draft, PassedOver
 
 
@@ -44,8 +44,8 @@ class Cash(NamedTuple):
 
 
 def is_income(text: str | None) -> bool:
-    """Whether a credit with this text came from such a confirmation."""
-    return re.match("(dividend|coupon): ", text or "") is not None
+    """Whether a credit or a receipt with this text came from such a message."""
+    return told_by(text)[0] in ("dividend", "coupon")
 
 
 def _summed(action: Action, movements: list[Cash]) -> Cash:

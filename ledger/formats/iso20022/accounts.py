@@ -72,7 +72,9 @@ def _parts(details: list[Node], day: date, total: Decimal, currency: str | None)
 
 
 def _begun(node: Node, message: Node) -> BankStatement:
-    statement = BankStatement(node.place, node.row, node.account("Acct"), node.text("Acct/Ccy"))
+    statement = BankStatement(
+        node.place, node.row, node.account("Acct") if node.one("Acct/Id/*") else None, node.text("Acct/Ccy")
+    )
     if page := node.one("StmtPgntn RptPgntn NtfctnPgntn") or message.one("GrpHdr/MsgPgntn"):
         statement.continues = (page.text("PgNb") or "1").lstrip("0") not in ("", "1")
         statement.is_continued = page.meaning("LastPgInd", "yes_no") == "no"
@@ -180,7 +182,14 @@ def _notified(node: Node, statement: BankStatement, mark: str | None) -> Iterato
         family = (detail and detail.text(_FAMILY)) or node.text(_FAMILY)
         returns = is_return or family in _RETURNS or bool(detail and detail.one("RtrInf"))
         draft = entry_draft(
-            node.place, node.row, statement.account, entry, reference, currency=statement.currency, is_return=returns
+            node.place,
+            node.row,
+            "camt.054",
+            statement.account,
+            entry,
+            reference,
+            currency=statement.currency,
+            is_return=returns,
         )
         if entry.amount < 0 and family in _CHARGES:
             draft.fields["category"] = _CHARGES[family]

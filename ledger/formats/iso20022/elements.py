@@ -15,7 +15,7 @@ from ledger.formats import limits
 from ledger.formats.codes import meaning
 
 _DECLARATION = re.compile(r"<\?xml[^>]*\?>")
-_ACCOUNT_FORMS = ("Id/IBAN", "Id/Othr/Id", "Id/PrtryAcct/Id", "Id/BBAN", "IBAN", "Prtry")
+_ACCOUNT_FORMS = "Id/IBAN Id/Othr/Id Id/PrtryAcct/Id Id/BBAN IBAN Prtry"
 
 
 @cache
@@ -99,7 +99,11 @@ class Node:
         return currency, self.number()
 
     def account(self, path: str) -> str | None:
-        return self.text(" ".join(f"{path}/{form}" for form in _ACCOUNT_FORMS))
+        """One that is given in a form that is not known must not pass for none."""
+        given = self.one(path)
+        if given and len(given.element) and not given.text(_ACCOUNT_FORMS):
+            raise given.fault("is missing", f"{given.tag}/Id")
+        return given.text(_ACCOUNT_FORMS) if given else None
 
     def day(self, paths: str) -> date | None:
         """The date in an element, or in the choice of date and time within it, as its writer saw it."""

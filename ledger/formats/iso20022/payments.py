@@ -1,5 +1,6 @@
 """Payment instructions in pain.001, pacs.008 and pacs.009, of any version."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -34,6 +35,10 @@ def told_apart(drafts: Iterable[Draft]) -> Iterator[Draft]:
 
 
 def _draft(payment: Node, group: Node, header: Node, amount: Node, fields: dict[str, Any]) -> Draft:
+    for words in payment.all("InstrForNxtAgt/InstrInf InstrForCdtrAgt/InstrInf RmtInf/Ustrd"):
+        # So a bank translates an MT return. It is no new payment.
+        if marked := re.search("/(RETN|REJT)/", words.code()):
+            raise not_read(words, marked[0])
     references = real_references(payment.text(f"PmtId/{name}") for name in ("EndToEndId", "InstrId", "TxId", "UETR"))
     batch, (currency, value) = header.need("MsgId").text(), amount.money()
     remittance = " ".join(filter(None, (line.text() for line in payment.all("RmtInf/Ustrd"))))
@@ -50,7 +55,9 @@ def _draft(payment: Node, group: Node, header: Node, amount: Node, fields: dict[
         "payee_account": payment.account("CdtrAcct"),
         "payee_bank": payment.text("CdtrAgt//BICFI CdtrAgt//BIC CdtrAgt//Nm CdtrAgt//MmbId"),
     }
-    return Draft(payment.place, payment.row, common | fields, tuple(filter(None, [fields["account"]])), batch=batch)
+    stated = {"account_currency": payment.text("DbtrAcct/Ccy") or group.text("DbtrAcct/Ccy")}
+    numbers = tuple(filter(None, [fields["account"]]))
+    return Draft(payment.place, payment.row, common | fields, numbers, batch=batch, stated=stated)
 
 
 def read_initiation(message: Message) -> Iterator[Draft]:

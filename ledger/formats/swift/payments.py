@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.formats.cash_entries import entry_draft, real_references
-from ledger.formats.codes import check_layout, meaning
+from ledger.formats.codes import check_layout, meaning, not_read
 from ledger.formats.content import BankEntry, Draft, only_informs
 from ledger.formats.swift.fin import Field, Message, swift_amount, swift_date
 
@@ -65,6 +65,8 @@ def read_payment(message: Message) -> Iterator[Draft]:
         if meaning("sender_to_receiver", message.placed(found["72"]), code) == "return":
             yield _return(message, found)
             return
+    if any(code in ("RETN", "REJT") for code, _ in _coded_lines(found.get("70"))):
+        raise not_read(message.placed(found["70"]), "/RETN/")
     value_date, currency, amount = _settled(message, found["32"])
     reference, story = found["20"].lines[0].strip(), found.get("70") or found.get("72")
     payee_account, payee_name = _party(found.get("59" if message.type == "103" else "58"))
@@ -114,4 +116,6 @@ def read_entry(message: Message) -> Iterator[Draft]:
     entry = BankEntry(day, amount if message.type == "910" else -amount, ref, text, refs=real_references(others))
     banks = next(iter(real_references([found["20"].lines[0].strip()])), None)
     is_return = bool(lines.keys() & {"RETN", "REJT"})
-    yield entry_draft(message.place, message.row, account, entry, banks, currency=currency, is_return=is_return)
+    yield entry_draft(
+        message.place, message.row, f"MT{message.type}", account, entry, banks, currency=currency, is_return=is_return
+    )

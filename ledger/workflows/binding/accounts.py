@@ -12,10 +12,11 @@ from ledger.workflows.binding.arrival import Arrival
 def with_accounts(arrival: Arrival, draft: Draft, fields: dict[str, Any]) -> dict[str, Any]:
     """For an order or a notice. A number that no account has stays, and is turned down like any unknown account."""
     fund, currency, written = arrival.fund, fields.get("currency"), fields.get("account")
-    account = _numbered(arrival, draft, written, currency or draft.stated.get("currency"))
+    held_in = draft.stated.get("account_currency") or currency or draft.stated.get("currency")
+    account = _numbered(arrival, draft, written, held_in)
     if account is None and written is None and fields.get("method") != "free":
         is_overseas = fields.get("market") == "overseas" or draft.stated.get("offshore", False)
-        account = _unnamed(arrival, draft, currency or draft.stated.get("currency"), is_overseas)
+        account = _unnamed(arrival, draft, held_in, is_overseas)
     fields = fields | {"account": account.name if account else written}
     if account and draft.stated.get("currency") not in (None, account.currency):
         raise _other_currency(draft, account)

@@ -7,6 +7,7 @@ from typing import Any
 
 from ledger.domain.kernel.messages import Event
 from ledger.domain.values.times import DAY
+from ledger.formats.cash_entries import told_by
 from ledger.formats.content import BankEntry, BankStatement, Draft
 from ledger.formats.income import is_income
 from ledger.workflows.binding.accounts import account_of_entry
@@ -103,13 +104,20 @@ def _movement(
         return event.reference() in (entry.ref, *entry.refs) and (event.at.date() == entry.date or not _was_told(event))
 
     def is_like(event: Event) -> bool:
-        # A custodian's confirmation of income and the bank's word of it share no reference.
-        if event.command.type == "cash.credit" and is_income(event.narrative()) != is_income(entry.text):
+        if event.command.type.startswith("cash.") and _is_other_word(event.narrative(), entry.text):
             return True
         return by_amount and not _was_told(event) and not getattr(event.command, "ref", None)
 
     quoted = (taken(entry.date + apart * DAY, is_quoted) for apart in _DAYS_APART)
     return next(filter(None, quoted), None) or taken(entry.date, is_like)
+
+
+def _is_other_word(recorded: str | None, text: str | None) -> bool:
+    """Two kinds of message about one entry need share no reference of the bank's. Only the payer's tells them apart."""
+    (was, payers), (kind, other) = told_by(recorded), told_by(text)
+    if is_income(recorded) or is_income(text):
+        return is_income(recorded) != is_income(text)
+    return None not in (was, kind) and was != kind and (payers == other or None in (payers, other))
 
 
 def _was_told(event: Event) -> bool:

@@ -28,6 +28,16 @@ def test_two_equal_credits_are_two_however_often_they_are_told(books, load, refe
     assert books.balance() == "5500.00"
 
 
+@pytest.mark.parametrize(
+    ("name", "payers", "balance"),
+    [("camt.054", "SUB-7", "5250.00"), ("camt.054", "SUB-8", "5500.00"), ("mt910", "SUB-7", "5500.00")],
+)
+def test_another_kind_of_message_may_give_the_same_credit_another_reference(books, load, name, payers, balance):
+    load(VALID["mt910"])
+    load(VALID[name].replace("B1", "B2").replace("SUB-7", payers), at="11:00")
+    assert books.balance() == balance
+
+
 def test_a_bank_may_use_its_reference_again_on_another_day(books, load):
     load(VALID["mt910"])
     load(VALID["mt910"].replace("260302CNY", "260303CNY"), at="03-03T10:00")

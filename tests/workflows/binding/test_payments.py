@@ -94,3 +94,10 @@ def test_a_request_to_cancel_stops_the_payment_but_only_the_manager_s_cancels_it
 def test_a_request_to_cancel_brings_nothing_back(books, load, paid):
     assert load(VALID["camt.056"], at="11:00") == ["executed"]
     assert books.balance() == "4900.00"
+
+
+def test_the_debtor_s_currency_picks_among_accounts_of_one_number(books, load):
+    books.do("account.open", "09:00", account="dollars", currency="USD", number="62000001")
+    in_dollars = VALID["pain.001"].replace("CNY", "USD")
+    assert load(in_dollars.replace("</DbtrAcct>", "<Ccy>CNY</Ccy></DbtrAcct>")) == ["rejected currency_mismatch"]
+    assert load(in_dollars.replace("P1", "P2")) == ["accepted"]

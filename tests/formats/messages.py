@@ -52,7 +52,7 @@ def mt54x(type, reference="T1", function="«NEWM»", link="", kind="«TRAD»", q
     money = [_marked("AMT", f":19A::{did}//{amount}")] * (type % 2)
     blocks = (
         _marked("GENL", f":20C::«SEME»//{reference}", f":23G:{function}", _marked("LINK", f":20C::{link}")),
-        _marked("TRADDET", f":98A::{day}//20260303", ":35B:ISIN US0000000001", ":22F::«TTCO»//«CDIV»"),
+        _marked("TRADDET", f":98A::{day}//20260303", ":35B:ISIN US0000000002", ":22F::«TTCO»//«CDIV»"),
         _marked("FIAC", f":36B::{did}//{quantity}", ":97A::«SAFE»//B001", ":97A::«CASH»//62000002"),
         more,
         _marked("SETDET", f":22F::«SETR»//{kind}", ":22F::«STCO»//«NPAR»", *parties, *money),
@@ -65,7 +65,7 @@ CLOSING_LEG = _marked("REPO", ":98A::«TERM»//20260310", ":19A::«TRTE»//USD10
 
 def mt548(status="«MTCH»//«MACH»", reference="S1", about="T1"):
     general = f":20C::SEME//{reference}", ":23G:«INST»", _marked("LINK", f":20C::«RELA»//{about}")
-    details = ":35B:ISIN US0000000001", ":36B::«SETT»//«UNIT»/300,", ":22H::REDE//«RECE»", ":22H::PAYM//«APMT»"
+    details = ":35B:ISIN US0000000002", ":36B::«SETT»//«UNIT»/300,", ":22H::REDE//«RECE»", ":22H::PAYM//«APMT»"
     return fin(548, _marked("GENL", *general, _marked("STAT", f":25D::{status}")) + "\n" + _marked("SETTRAN", *details))
 
 
@@ -73,7 +73,7 @@ _STATEMENT = (
     ":28E:1/«ONLY»\n:20C::SEME//H1\n:23G:«NEWM»\n:98A::«STAT»//20260302\n:22F::«CODE»//«COMP»\n:22F::STTY//«CUST»"
 )
 MT535 = fin(535, _marked("GENL", _STATEMENT, ":22F::«STBA»//«SETT»", ":97A::«SAFE»//B001", ":17B::ACTI//«Y»") + "\n"
-    + _marked("SUBSAFE", _marked("FIN", ":35B:ISIN XS0000000001", ":93B::«AGGR»//«FAMT»/5000,")))  # fmt: skip
+    + _marked("SUBSAFE", _marked("FIN", ":35B:ISIN XS0000000009", ":93B::«AGGR»//«FAMT»/5000,")))  # fmt: skip
 
 
 def mt56x(type, reference=None, function="«NEWM»", amount="USD45,", way="«CRED»"):
@@ -83,7 +83,7 @@ def mt56x(type, reference=None, function="«NEWM»", amount="USD45,", way="«CRE
     paid, day = ("«ENTL»", "«PAYD»") if type == 564 else ("«PSTA»", "«POST»")
     cash = f":22H::«CRDB»//{way}", ":97A::«CASH»//62000002", f":19B::{paid}//{amount}", f":98A::{day}//20260310"
     option = _marked("CAOPTN" if type == 564 else "CACONF", ":22F::CAOP//«CASH»", _marked("CASHMOVE", *cash))
-    return fin(type, "\n".join([_marked("GENL", *general), _marked("USECU", ":35B:ISIN US0000000001", held), option]))
+    return fin(type, "\n".join([_marked("GENL", *general), _marked("USECU", ":35B:ISIN US0000000002", held), option]))
 
 
 def pain001(*payments, message="M1"):
@@ -157,7 +157,7 @@ def camt(number, *entries, balances=(), more=""):
     return iso(f"camt.0{number}.001.08", f"<BkToCstmr{root}>{header}{inside}</BkToCstmr{root}>")
 
 
-_SECURITY = "<FinInstrmId><ISIN>US0000000001</ISIN></FinInstrmId>"
+_SECURITY = "<FinInstrmId><ISIN>US0000000002</ISIN></FinInstrmId>"
 _WAY = "<SctiesMvmntTp>«RECE»</SctiesMvmntTp><Pmt>«APMT»</Pmt>"
 _UNITS = "<Qty><«Unit»>300</«Unit»></Qty>"
 _ACCOUNTS = "<SfkpgAcct><Id>B001</Id></SfkpgAcct><«CshAcct»><Prtry>62000002</Prtry></«CshAcct»>"

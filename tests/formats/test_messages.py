@@ -142,7 +142,7 @@ def test_a_faulty_message_is_refused_with_its_cause(read, content, message):
 
 @pytest.mark.parametrize(
     ("payee", "to_account"),
-    [("62000002", "reserve"), ("0062000002", None), ("DE8937040062000002", None), ("reserve", None)],
+    [("62000002", "reserve"), ("0062000002", None), ("DE18370400440062000002", None), ("reserve", None)],
 )
 def test_a_payee_is_the_fund_s_own_account_only_by_its_exact_number(books, load, payee, to_account):
     books.do("account.open", "01-05T09:00", account="reserve", currency="CNY", number="6200 0002")

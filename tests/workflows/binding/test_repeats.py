@@ -91,9 +91,9 @@ def test_another_account_makes_another_request_but_a_changed_fund_does_not(books
 
 def test_a_face_that_changes_later_does_not_change_a_recorded_message(books, load):
     bond = mt54x(541, quantity="FAMT/30000,")
-    books.do("securities.describe", "09:00", securities=[{"security": "US0000000001", "face": "100"}])
+    books.do("securities.describe", "09:00", securities=[{"security": "US0000000002", "face": "100"}])
     load(bond)
-    books.do("securities.describe", "11:00", securities=[{"security": "US0000000001", "face": "80"}])
+    books.do("securities.describe", "11:00", securities=[{"security": "US0000000002", "face": "80"}])
     assert load(bond + "\n", at="12:00") == ["duplicate"]
 
 

@@ -4,7 +4,7 @@ from ledger import MalformedInput
 from tests.formats.messages import CLOSING_LEG, VALID, headed, mt54x, mt548, sese024
 
 LATER = "03-04T09:00"
-BOND = "US0000000001"
+BOND = "US0000000002"
 
 
 def describe(books, at="01-07T09:00", **facts):
@@ -28,7 +28,7 @@ def test_a_face_amount_is_divided_by_the_security_s_face(books, load, facts, qua
     describe(books, **facts)
     load(mt54x(541, quantity="FAMT/30000,"), mt54x(545, "C1", quantity="FAMT/30000,"))
     assert books.pick("holdings", "quantity") == [(quantity,)]
-    assert load(VALID["mt535"].replace("XS0000000001", BOND).replace("5000,", "30000,").replace("0302\n", "0303\n"), at=LATER) == ["agreed"]  # fmt: skip
+    assert load(VALID["mt535"].replace("XS0000000009", BOND).replace("5000,", "30000,").replace("0302\n", "0303\n"), at=LATER) == ["agreed"]  # fmt: skip
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,8 @@ from ledger.formats.options import Hints
 from ledger.formats.swift.mt940 import is_mt940, read_mt940
 from ledger.formats.text import decode
 
-_WORKBOOKS = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xls"}
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PAGE = re.compile(r"mime-version:|(?=<).*?<(?:html|table|(?:\w+:)?Workbook)[\s>]", re.IGNORECASE | re.DOTALL)
 _UNREAD = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"\x1f\x8b": "a gzip archive"}
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 
@@ -39,17 +40,20 @@ def read_document(data: bytes, name: str, hints: Hints, *, reconciling: bool = F
 
 def _content(data: bytes, name: str, hints: Hints, reconciling: bool) -> Content:
     # Each reader is loaded only for its own files.
-    if workbook := _WORKBOOKS.get(data[:4]):
-        from ledger.formats.tables.grid import workbook_grids
-        from ledger.formats.tables.reading import read_grids
+    if data[:4] in _WORKBOOKS:
+        from ledger.formats.tables.reading import read_workbook
 
-        return read_grids(workbook_grids(data, name), name, workbook, hints, reconciling)
+        return read_workbook(data, name, hints, reconciling)
     if what := next((what for start, what in _UNREAD.items() if data.startswith(start)), None):
         raise malformed(name, f"this is {what}, which is not read: ask for a spreadsheet, SWIFT or ISO 20022 file")
     # In a SWIFT statement only descriptions are outside ASCII, so a guessed code page moves no money.
     guessed = decode(data, name, hints.encoding, fallback="cp1252")
     if not guessed.strip():
         raise malformed(name, "the file is empty")
+    if _PAGE.match(guessed[:20_000].lstrip()):
+        from ledger.formats.tables.reading import read_page
+
+        return read_page(data, name, hints, reconciling)
     if guessed.lstrip().startswith("<"):
         return _xml(data, name, hints)
     if re.match(r'\s*\[?\s*\{\s*"', guessed):
@@ -92,8 +96,4 @@ def _xml(data: bytes, name: str, hints: Hints) -> Content:
     # An editor that saves in another encoding leaves the declaration as it was.
     fallback = None if encoding.startswith("utf") else {"gb2312": "gb18030", "gbk": "gb18030"}.get(encoding, encoding)
     text = decode(data, name, hints.encoding, fallback or None)
-    if re.search(r"<(html|table|Workbook)\b", text[:4000], re.IGNORECASE):
-        raise malformed(
-            name, "this is a web page or an XML spreadsheet, whatever its name: open it in Excel and save it as .xlsx"
-        )
     return read_messages(text, name)

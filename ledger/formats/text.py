@@ -8,6 +8,7 @@ from io import BytesIO
 from typing import IO
 
 from ledger.errors import MalformedInput, malformed
+from ledger.formats.scripts import Tally
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,8 +19,9 @@ _MARKS = (
     (b"\x84\x31\x95\x33", "gb18030"),
 )
 _CHUNK = 1 << 20
-_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
-_INSIDE_A_WORD = re.compile(r"(?<=[A-Za-z])[\u4e00-\u9fff](?=[a-z])")
+_WESTERN = re.compile("8859-1$|latin|1252")
+# How many characters outside ASCII are enough to tell a script by.
+_SAMPLE = 100_000
 
 
 def _chunks(stream: IO[bytes], encoding: str) -> Iterator[str]:
@@ -43,20 +45,27 @@ def _bad_line(stream: IO[bytes], encoding: str) -> int | None:
     return None
 
 
-def _reads_as_chinese(stream: IO[bytes]) -> bool:
-    # Western accents and Cyrillic can also pass as GB18030, but then as rare characters in the middle of words.
-    common = other = 0
+def _tally(stream: IO[bytes]) -> Tally:
+    tally = Tally()
     for text in _chunks(stream, "gb18030"):
-        characters = "".join(_NOT_ASCII.findall(text))
-        # GB2312 has its punctuation and its 3,755 everyday characters below this first byte.
-        usual = sum(first < 0xD8 for first in characters.encode("gb2312", "ignore")[::2])
-        usual -= len(_INSIDE_A_WORD.findall(text))
-        common, other = common + usual, other + len(characters) - usual
-    return common > 2 * other
+        tally.add(text)
+        if tally.counts.total() > _SAMPLE:
+            break
+    return tally
 
 
-def find_encoding(stream: IO[bytes], name: str, given: str | None = None, fallback: str | None = None) -> str:
-    """The stream's encoding. A legacy code page is never guessed, unless the caller has a `fallback`."""
+def _is_in(stream: IO[bytes], encoding: str) -> bool:
+    try:
+        b"a".decode(encoding, "ignore")
+    except (LookupError, ValueError):
+        return False
+    return _bad_line(stream, encoding) is None
+
+
+def find_encoding(
+    stream: IO[bytes], name: str, given: str | None = None, fallback: str | None = None, declared: str | None = None
+) -> str:
+    """A legacy code page is never guessed, unless the file has `declared` it or the caller has a `fallback`."""
     stream.seek(0)
     start = stream.read(400)
     marked = given or next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)
@@ -74,12 +83,19 @@ def find_encoding(stream: IO[bytes], name: str, given: str | None = None, fallba
     line = _bad_line(stream, "utf-8")
     if line is None:
         return "utf-8"
-    if _bad_line(stream, "gb18030") is None and _reads_as_chinese(stream):
+    tally = _tally(stream) if _bad_line(stream, "gb18030") is None else None
+    # Any bytes pass as a Western code page, which many writers declare whatever they write.
+    if declared and _is_in(stream, declared) and not (tally and tally.is_chinese() and _WESTERN.search(declared)):
+        return declared
+    if tally and tally.is_chinese():
         return "gb18030"
     if fallback:
         with suppress(LookupError):
             b"a".decode(fallback, "ignore")
             return fallback if _bad_line(stream, fallback) is None else "latin-1"
+    if tally and tally.is_korean():
+        cure = "save the file as UTF-8, or give --encoding cp949 (or gb18030, if it is Chinese)"
+        raise malformed(f"{name}, line {line}", f"the text looks like Korean in the encoding cp949: {cure}")
     raise _undecodable(name, line, "the text is not UTF-8, UTF-16 or GB18030")
 
 
@@ -88,7 +104,9 @@ def _undecodable(name: str, line: int, what: str) -> MalformedInput:
     return malformed(f"{name}, line {line}", f"{what}: {cure}")
 
 
-def decode(data: bytes, name: str, given: str | None = None, fallback: str | None = None) -> str:
+def decode(
+    data: bytes, name: str, given: str | None = None, fallback: str | None = None, declared: str | None = None
+) -> str:
     """The whole of a small file, with plain line ends."""
-    text = data.decode(find_encoding(BytesIO(data), name, given, fallback))
+    text = data.decode(find_encoding(BytesIO(data), name, given, fallback, declared))
     return re.sub(r"\r\r?\n|\r", "\n", text.removeprefix("\ufeff").rstrip("\x1a"))

@@ -1,5 +1,6 @@
 """Comparing the manager's valuation table with the custodian's own valuation, line by line."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import tzinfo
@@ -9,6 +10,7 @@ from typing import Literal
 from pydantic import Field
 
 from ledger.domain.books.classes import classes_of
+from ledger.domain.books.nav import ClassNav
 from ledger.domain.books.portfolio import Line, Portfolio, total
 from ledger.domain.books.valuation import Valuer
 from ledger.domain.kernel.case import Case
@@ -46,6 +48,12 @@ class TableLine(Model):
     value: Amount = Field(description="In the fund's currency, without interest. A liability is negative.")
 
 
+class TableClass(Model):
+    share_class: Text = Field(alias="class", description="The table's name for it, which ends in the class, as A类.")
+    net_assets: Amount | None = Field(None, description="Its net assets.")
+    per_unit: Amount | None = Field(None, description="Its NAV per unit.")
+
+
 class ReconcileValuation(Statement, name="statement.valuation"):
     """Compare the manager's valuation table with the custodian's own valuation of that day.
 
@@ -58,6 +66,7 @@ class ReconcileValuation(Statement, name="statement.valuation"):
     lines: tuple[TableLine, ...] = Field(description="The lowest accounts only: a parent would count them twice.")
     net_assets: Amount | None = Field(None, description="The table's net assets.")
     per_unit: Amount | None = Field(None, description="Its NAV per unit, which is compared if there is one class.")
+    classes: tuple[TableClass, ...] = Field((), description="The table's figures for each class of units.")
 
     def check(self) -> None:
         for number, line in enumerate(self.lines, 1):
@@ -81,7 +90,19 @@ class ReconcileValuation(Statement, name="statement.valuation"):
         classes = classes_of(valuer, portfolio).lines
         if self.per_unit is not None and len(classes) == 1 and classes[0].per_unit != self.per_unit:
             breaks.append(self._break("per_unit_differs", classes[0].per_unit, self.per_unit))
-        return breaks
+        return [*breaks, *self._of_classes(classes)]
+
+    def _of_classes(self, classes: list[ClassNav]) -> Iterator[Break]:
+        for stated in self.classes if classes else ():
+            own = _class_named(stated.share_class, classes)
+            if own is None:
+                yield self._break("missing_in_ledger", None, stated.net_assets, text=stated.share_class)
+                continue
+            about = {"ref": own.share_class, "text": stated.share_class}
+            if stated.net_assets not in (None, own.net_assets):
+                yield self._break("net_assets_differs", own.net_assets, stated.net_assets, **about)
+            if own.units and stated.per_unit not in (None, own.per_unit):
+                yield self._break("per_unit_differs", own.per_unit, stated.per_unit, **about)
 
     def _break(self, kind: str, ours: Decimal | None, theirs: Decimal | None, **about: str | None) -> Break:
         return Break.model_validate({"kind": kind, "ledger": ours, "external": theirs, "day": self.date, **about})
@@ -132,6 +153,19 @@ def _heading(line: Line) -> str:
     if line.kind == "fee":
         return f"{line.id.partition('/')[0]}_fee"
     return "reserve" if "reserve" in line.labels else _HEADINGS.get(line.kind, line.kind)
+
+
+def _class_named(written: str, classes: list[ClassNav]) -> ClassNav | None:
+    """A table gives a class's code, its name, or both. A name ends in the class's letter."""
+
+    def letter(name: str) -> str | None:
+        found = re.search(r"(?<![A-Za-z])([A-Z]) ?[类级]?(?:份额)?$", name)
+        return found[1] if found else None
+
+    words = {written, *written.split(), *re.findall("[A-Za-z0-9]+", written)[:1]}
+    named = [line for line in classes if line.share_class in words]
+    named = named or [line for line in classes if letter(written) and letter(line.share_class) == letter(written)]
+    return named[0] if len(named) == 1 else None
 
 
 def _like(price: Decimal, stated: Decimal | None) -> Decimal:

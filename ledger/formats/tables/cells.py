@@ -1,37 +1,32 @@
-"""Reading one cell of a table as a number, a date, a time or a code. What could be read two ways is refused."""
+"""Reading one cell of a table as a date, a time or a code. What could be read two ways is refused."""
 
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TypeGuard
 
-from ledger.domain.values.fields import parse_day, parse_day_or_moment, parse_decimal, shown
-from ledger.domain.values.money import currency_decimals
-from ledger.formats.tables.vocabulary import CURRENCIES, UNITS
-
-Cell = str | int | float | bool | date | time | timedelta
+from ledger.domain.values.fields import parse_day, parse_day_or_moment, shown
+from ledger.formats.tables.containers.sheet import Cell, Doubtful, Formatted, Look
 
 _INVISIBLE = re.compile(r"[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _BLANKS = frozenset({"", "-", "--", "---", "—", "–", "/", "n/a", "null", "none"})
-_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,18}(?:\.[0-9]{1,2})?")
-_NUMBER = re.compile(r"(?P<before>[^0-9.,]{0,12})(?P<digits>[0-9.,][0-9.,' ]{0,60})(?P<after>[^0-9]{0,12})")
-_GROUPED = {
-    ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:\.[0-9]*)?"),
-    ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+)(?:,[0-9]*)?"),
-}
-_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+|[0-9][.,][0-9]+[eE][0-9]+")
+SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+|[0-9][.,][0-9]+[eE][0-9]+")
+_ERROR = re.compile(
+    r"#(?:N/A|(?:DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|ERROR)!|NAME\?|##+)|(?:Err|错误):5[0-9]{2}"
+)
 _CLOCK = re.compile(
     r"(上午|下午)? ?([0-9]{1,2})[:时点]([0-9]{2})(?:[:分]([0-9]{2})(?:\.[0-9]+)?)?[分秒]? ?([AP]M)?", re.I
 )
 _DATE = re.compile(
-    r"([0-9]{1,4}|[A-Za-z]{3,9})\.? ?[-/.年 ] ?([0-9]{1,2}|[A-Za-z]{3,9})(?:,| ?[-/.月 ]) ?([0-9]{1,4})日?"
+    r"([0-9]{1,4}|[A-Za-z]{3,9})\.? ?[-/.年 ] ?([0-9]{1,2}|[A-Za-z]{3,9})(?:,| ?[-/.月 ]) ?([0-9]{1,4})(?: ?日)?"
 )
 _COMPACT = re.compile(r"((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})")
+_YEAR_FIRST = re.compile(r"(?<![0-9])20[0-9]{2}(?:[0-9]{4}| ?[-/.年] ?[0-9]{1,2} ?[-/.月] ?[0-9]{1,2})(?![0-9])")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
-_AS_TEXT = "format the column as Text, then type or paste it again"
+AS_TEXT = "format the column as Text, then type or paste it again"
 
 
 def tidy(text: str) -> str:
@@ -51,67 +46,17 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and len(cell) < 5 and narrow(cell).lower() in _BLANKS
 
 
-def decimal_marks(cell: Cell) -> list[str]:
-    """The decimal marks with which the cell's digits make a number."""
-    match = _NUMBER.fullmatch(narrow(cell)) if isinstance(cell, str) else None
-    return [mark for mark, pattern in _GROUPED.items() if match and pattern.fullmatch(match["digits"].strip())]
+def is_number(cell: Cell) -> TypeGuard[int | float]:
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
-class Figure(NamedTuple):
-    value: Decimal
-    currency: str | None = None
-    has_unit: bool = False
-
-
-def read_number(cell: Cell, mark: str | None) -> Figure:
-    """`mark` is the table's decimal mark, where that is known."""
-    if isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell):
-        return Figure(parse_decimal(cell))
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
-        if abs(cell) >= 1e15 or (abs(cell) >= 1e13 and cell != int(cell)):
-            raise ValueError(f"a spreadsheet keeps only 15 digits of a number this long: {_AS_TEXT}")
-        # Fifteen digits are what the spreadsheet itself shows. Past them lies the noise of its arithmetic.
-        return Figure(parse_decimal(Decimal(f"{round(cell, 10):.15g}")))
-    text = narrow(cell) if isinstance(cell, str) else ""
-    if _SCIENTIFIC.search(text):
-        raise ValueError(f"{shown(cell)} has lost digits in a spreadsheet: widen the column and save it again")
-    match, marks = _NUMBER.fullmatch(text), decimal_marks(text)
-    if match is None or not marks or not any(map(str.isdigit, text)):
-        raise ValueError(f"{shown(cell)} is not a number")
-    readings = {found: _digits(match["digits"], found) for found in marks}
-    if len(set(readings.values())) > 1 and mark is None:
-        both = " or ".join(map(str, readings.values()))
-        raise ValueError(f"{shown(cell)} could be {both}: give the decimal mark, as in --decimal .")
-    return _decorated(readings.get(mark or "", readings[marks[0]]), match["before"], match["after"], text)
-
-
-def _digits(digits: str, mark: str) -> Decimal:
-    whole, _, fraction = digits.strip().partition(mark)
-    return parse_decimal(f"{re.sub('[^0-9]', '', whole) or 0}.{fraction}".removesuffix("."))
-
-
-def _decorated(value: Decimal, before: str, after: str, text: str) -> Figure:
-    """Apply the sign, the unit and the currency that stand around the digits."""
-    before, after = before.replace(" ", "").lower(), after.replace(" ", "").lower()
-    unit = next((unit for unit in ("百万", "万", "亿", "千") if after.startswith(unit)), "")
-    signs = ["(" in before and ")" in after, (before + after).count("-"), after.endswith("dr")]
-    word = re.sub(r"[-+¥]|[dc]r$", "", before + after.removeprefix(unit))
-    word = word.replace("(", "", 1).replace(")", "", 1) if signs[0] else word
-    # 元 alone is the unit of any currency.
-    word = word.removesuffix("元") if word == "元" or word not in CURRENCIES else word
-    currency = CURRENCIES.get(word) or (word.upper() if len(word) == 3 and currency_decimals(word.upper()) else None)
-    if word and currency is None:
-        raise ValueError(f"{shown(text)} is not a number")
-    if sum(signs) > 1:
-        raise ValueError(f"{shown(text)} has two signs")
-    value = parse_decimal(scaled(value, UNITS[unit]) if unit else value)
-    return Figure(value.copy_negate() if sum(signs) and value else value, currency, bool(unit))
-
-
-def scaled(value: Decimal, power: int) -> Decimal:
-    """Times a power of ten, exactly, whatever the decimal context."""
-    sign, digits, exponent = value.as_tuple()
-    return Decimal((sign, digits, int(exponent) + power))
+def doubt_of(cell: Cell) -> str | None:
+    """Why a cell does not hold what its writer meant, if that can be seen."""
+    if isinstance(cell, Doubtful):
+        return cell.why
+    if isinstance(cell, str) and _ERROR.fullmatch(cell):
+        return f"the cell shows the error {cell[:20]}: put it right in the spreadsheet and save it again"
+    return None
 
 
 def _date_readings(text: str) -> tuple[dict[str, date], str]:
@@ -147,7 +92,7 @@ def read_moment(cell: Cell, order: str | None) -> date:
     """A datetime if the cell has a time of day, else a date."""
     if isinstance(cell, date):
         return parse_day_or_moment(cell.date() if isinstance(cell, datetime) and cell.time() == time.min else cell)
-    text = f"{cell:.15g}" if type(cell) in (int, float) else narrow(str(cell))
+    text = f"{cell:.15g}" if is_number(cell) else narrow(str(cell))
     if re.fullmatch(r"[3-7][0-9]{4}(\.[0-9]+)?", text):
         return read_moment(_SPREADSHEET_EPOCH + timedelta(seconds=round(float(text) * 86400)), order)
     if re.fullmatch(r"[0-9-]{10}[T ][0-9:.]+(Z|[+-][0-9:]+)", text):
@@ -168,7 +113,7 @@ def read_clock(cell: Cell) -> time:
     if isinstance(cell, timedelta) or (isinstance(cell, float) and 0 <= cell < 1):
         seconds = cell.total_seconds() if isinstance(cell, timedelta) else cell * 86400
         return (datetime.min + timedelta(seconds=round(seconds) % 86400)).time()
-    text = f"{cell:06.0f}" if type(cell) in (int, float) else narrow(str(cell)).removesuffix("前")
+    text = f"{cell:06.0f}" if is_number(cell) else narrow(str(cell)).removesuffix("前")
     if re.fullmatch(r"[0-9]{6}", text):
         text = f"{text[:2]}:{text[2:4]}:{text[4:]}"
     if match := _CLOCK.fullmatch(text):
@@ -177,6 +122,16 @@ def read_clock(cell: Cell) -> time:
         if hour < 24 and int(match[3]) < 60 and int(match[4] or 0) < 60:
             return time(hour, int(match[3]), int(match[4] or 0))
     raise ValueError(f"{shown(cell)} is not a time of day such as 14:00")
+
+
+def dates_in(text: str) -> list[tuple[str, date]]:
+    """Each date in some words that has its year first, with the words that lead up to it."""
+    found, start = [], 0
+    for match in _YEAR_FIRST.finditer(text := narrow(text)):
+        with suppress(ValueError):
+            found.append((text[start : match.start()], read_moment(match[0], None)))
+        start = match.end()
+    return found
 
 
 def month_in(text: str) -> str | None:
@@ -202,26 +157,24 @@ def read_month(cell: Cell) -> str:
     return month
 
 
-def read_percent(cell: Cell, mark: str | None) -> Decimal:
-    has_sign = isinstance(cell, str) and narrow(cell).endswith("%")
-    value = read_number(narrow(str(cell))[:-1].strip() if has_sign else cell, mark).value
-    if not has_sign and 0 < value < Decimal("0.2"):
-        raise ValueError(f"{shown(cell)} could be {value}% or {value.scaleb(2)}%: write it as text, with its % sign")
-    return value
-
-
-def read_code(cell: Cell, digits: int = 0) -> str:
-    """An account number or other code. One that a spreadsheet holds as a number must have at least `digits`."""
+def read_code(cell: Cell, digits: int | None = 0) -> str:
+    """An account number or other code. One that a spreadsheet holds as a number must have at least `digits`,
+    and all that its format shows. With None, any number will do."""
     if isinstance(cell, str):
-        if _SCIENTIFIC.fullmatch(code := narrow(cell)):
-            raise ValueError(f"a spreadsheet has turned this into {code}, and its digits are lost: {_AS_TEXT}")
+        if SCIENTIFIC.fullmatch(code := narrow(cell)):
+            raise ValueError(f"a spreadsheet has turned this into {code}, and its digits are lost: {AS_TEXT}")
         return code
     if isinstance(cell, bool) or not isinstance(cell, int | float) or cell != int(cell):
-        raise ValueError(f"a spreadsheet has turned this code into {shown(cell)}: {_AS_TEXT}")
+        raise ValueError(f"a spreadsheet has turned this code into {shown(cell)}: {AS_TEXT}")
     if cell >= 1e15:
-        raise ValueError(f"a spreadsheet has turned this into {cell:.2E}, and its last digits are lost: {_AS_TEXT}")
-    if len(str(int(cell))) < digits:
-        raise ValueError(f"{int(cell)} is held as a number, so it may have lost its leading zeros: {_AS_TEXT}")
+        raise ValueError(f"a spreadsheet has turned this into {cell:.2E}, and its last digits are lost: {AS_TEXT}")
+    if digits is None:
+        return str(int(cell))
+    look = cell.look if isinstance(cell, Formatted) else Look()
+    if look.scale or look.before or look.after:
+        raise ValueError(f"its number format shows more than the {int(cell)} that it holds: {AS_TEXT}")
+    if len(str(int(cell))) < max(digits, look.digits):
+        raise ValueError(f"{int(cell)} is held as a number, so it may have lost its leading zeros: {AS_TEXT}")
     return str(int(cell))
 
 

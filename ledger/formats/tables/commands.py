@@ -1,8 +1,10 @@
 """Commands from a table: one for each row, or one for all the rows of a day."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
+from itertools import pairwise
 from typing import Any
 
 from pydantic import ValidationError
@@ -14,7 +16,36 @@ from ledger.domain.values.fields import Model
 from ledger.domain.values.schema import fields_of
 from ledger.errors import MalformedInput, malformed
 from ledger.formats.content import Draft
-from ledger.formats.tables.records import Record, Table
+from ledger.formats.tables.deals import one_quantity, settle_deals
+from ledger.formats.tables.figures import is_figure
+from ledger.formats.tables.grid import cell_at
+from ledger.formats.tables.table import Record, Table
+from ledger.formats.tables.vocabulary import PATTERNS
+
+
+def _numbers(table: Table) -> tuple[str, ...]:
+    """The fund's account, where a label names it for all the rows."""
+    return (table.facts["own_account"],) if "own_account" in table.facts else ()
+
+
+def _check_blanks(table: Table) -> None:
+    """Saved as text, a cell that was merged down some rows is in the first alone."""
+    if not table.layout.columns.keys() & {"account", "currency"}:
+        return
+    for above, record in pairwise(table.records):
+        values = record.values
+        if above.values.get("currency", "CNY") != "CNY" and not {"currency", "account"} & {*values, *table.facts}:
+            raise table.fault(record, "currency", f"is empty, and the row above is in {above.values['currency']}")
+        if "account" in above.values and "account" not in values:
+            table.notes.append(f"{table.grid.place(record.row)} names no account, though the row above does")
+
+
+def _foreign_only(table: Table) -> None:
+    """These settle in renminbi unless they say otherwise, so a column that says so adds nothing."""
+    _check_blanks(table)
+    for values in (table.facts, *(record.values for record in table.records)):
+        if values.get("currency") == "CNY" and (values is table.facts or "currency" in table.layout.columns):
+            del values["currency"]
 
 
 def _each_row(table: Table, command: str, *from_labels: str) -> Iterator[Draft]:
@@ -28,7 +59,7 @@ def _each_row(table: Table, command: str, *from_labels: str) -> Iterator[Draft]:
             )
         # A bare date says when it was written, not when it came, and too much hangs on that time.
         given = {name: value for name, value in values.items() if name != "at" or isinstance(value, datetime)}
-        yield Draft(table.grid.place(record.row), record.row, {"type": command, **usual, **given})
+        yield Draft(table.grid.place(record.row), record.row, {"type": command, **usual, **given}, _numbers(table))
 
 
 def _grouped(
@@ -38,16 +69,25 @@ def _grouped(
     groups: defaultdict[tuple[Any, ...], list[Record]] = defaultdict(list)
     for record in table.records:
         for group in table.layout.kind.needs if needs_all else ():
-            if group[0] not in record.values:
-                raise MalformedInput([table.problem(record, group[0], "is required")])
+            if record.values.keys().isdisjoint(group):
+                raise table.fault(
+                    record, next((n for n in group if n in table.layout.columns), group[0]), "is required"
+                )
         groups[tuple(record.values.get(name, table.facts.get(name)) for name in keys.values())].append(record)
     for key, records in groups.items():
         lines = [{name: record.values[name] for name in parts if name in record.values} for record in records]
         fields = {"type": command, **dict(zip(keys, key, strict=True)), listed: lines}
-        yield Draft(table.grid.place(records[0].row), records[0].row, fields)
+        yield Draft(table.grid.place(records[0].row), records[0].row, fields, _numbers(table))
 
 
 def _instructions(table: Table) -> Iterator[Draft]:
+    _check_blanks(table)
+    for column in table.others("charge"):
+        if any(
+            is_figure(cell := cell_at(r.cells, column.position)) and re.search("[1-9]", str(cell))
+            for r in table.records
+        ):
+            table.notes.append(f"{table.grid.name}: the column {column.heading} is not added to the amounts")
     for draft in _each_row(table, "instruction.submit", "currency"):
         due = draft.fields.get("due_time")
         if isinstance(due, date):
@@ -61,30 +101,45 @@ def _instructions(table: Table) -> Iterator[Draft]:
 
 
 def _trades(table: Table) -> Iterator[Draft]:
+    _check_blanks(table)
+    settle_deals(table)
     return _each_row(table, "trade.book", "trade_date", "currency")
 
 
 def _registrar(table: Table) -> Iterator[Draft]:
-    return _each_row(table, "registrar.confirm", "account")
+    _foreign_only(table)
+    for column in table.others("registrar"):
+        cells = ((record, cell_at(record.cells, column.position)) for record in table.records)
+        record = next((record for record, cell in cells if is_figure(cell) and re.search("[1-9]", str(cell))), None)
+        side = "redemptions" if re.search("赎回|redem", column.heading, re.I) else "subscriptions"
+        if record and side not in table.layout.columns and not PATTERNS["charge"].search(column.heading):
+            message = f"{column.heading!r} has figures, but is not a heading that is known: name it in a mapping file"
+            raise malformed(table.grid.place(record.row, column.position), message, side)
+        if record:
+            table.notes.append(f"{table.grid.name}: the column {column.heading} is not added to the amounts")
+    return _each_row(table, "registrar.confirm", "account", "currency")
 
 
 def _clearing(table: Table) -> Iterator[Draft]:
+    _foreign_only(table)
+    settle_deals(table)
     for record in table.records:
-        # The depository's files sign what leaves the fund: a purchase's cash, and a sale's securities.
-        leaving = {"buy": "amount", "sell": "quantity"}.get(record.values.get("side", ""))
-        if leaving in record.values:
-            record.values[leaving] = record.values[leaving].copy_abs()
+        if record.values.get("side", "buy") not in ("buy", "sell"):
+            raise table.fault(record, "side", "a clearing line is a purchase or a sale")
     keys = {"trade_date": "trade_date", "account": "account", "currency": "currency"}
-    return _grouped(table, "clearing.notice", keys, "lines", ("side", "security", "quantity", "amount", "exchange"))
+    parts = ("side", "security", "quantity", "face_amount", "amount", "exchange")
+    return _grouped(table, "clearing.notice", keys, "lines", parts)
 
 
 def _trade_records(table: Table) -> Iterator[Draft]:
-    parts = ("side", "security", "quantity", "amount", "ref")
+    settle_deals(table)
+    parts = ("side", "security", "quantity", "face_amount", "amount", "ref")
     return _grouped(table, "statement.trades", {"date": "trade_date"}, "trades", parts)
 
 
 def _holdings(table: Table) -> Iterator[Draft]:
-    return _grouped(table, "statement.holdings", {"date": "date"}, "positions", ("security", "quantity"))
+    one_quantity(table)
+    return _grouped(table, "statement.holdings", {"date": "date"}, "positions", ("security", "quantity", "face_amount"))
 
 
 def _listing(table: Table, command: str, listed: str, model: type[Model], *keys: str) -> Iterator[Draft]:

@@ -1,24 +1,29 @@
-"""Delimited text and workbooks as rows of cells."""
+"""Delimited text and sheets as rows of cells."""
 
 import csv
-import pickle
-import re
-import subprocess
-import sys
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from io import StringIO
 from itertools import islice
-from pathlib import Path
+from typing import NamedTuple
 
 from ledger.errors import malformed
 from ledger.formats import limits
-from ledger.formats.tables.cells import Cell, tidy
-from ledger.formats.zipped import unzipped
+from ledger.formats.tables.cells import tidy
+from ledger.formats.tables.containers.sheet import Cell, Sheet
 
 SEPARATORS = ",\t;|，；"
 
 Row = tuple[int, list[Cell]]
+
+
+class Merged(NamedTuple):
+    """The first of some merged cells, which is the one that shows."""
+
+    row: int
+    column: int
+    cell: Cell
 
 
 @dataclass(slots=True)
@@ -28,13 +33,19 @@ class Grid:
     # The rows that are not empty, with their numbers.
     rows: list[Row]
     sheet: str | None = None
-    # The longest run of zeros in the workbook's number formats, which may be showing zeros that no cell holds.
-    padding: int = 0
     # Whether a text file stops without a line end, as one that was cut short does.
     ends_abruptly: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    # By row and column, the cells that lie under another.
+    covered: dict[int, dict[int, Merged]] = field(default_factory=dict)
 
     def place(self, row: int, column: int | None = None) -> str:
         return f"{self.name}, row {row}" + ("" if column is None else f", cell {column_letters(column)}{row}")
+
+
+def cell_at(row: list[Cell], position: int) -> Cell:
+    return row[position] if position < len(row) else ""
 
 
 def column_letters(index: int) -> str:
@@ -45,7 +56,7 @@ def _checked(rows: Iterator[Row], name: str) -> Iterator[Row]:
     for count, (number, cells) in enumerate(rows):
         if count >= limits.ROWS:
             raise malformed(name, f"the table has over {limits.ROWS:,} rows: split it")
-        cells = [tidy(cell) if isinstance(cell, str) else cell for cell in cells]
+        cells = [tidy(cell) if type(cell) is str else cell for cell in cells]
         if any(cell != "" for cell in cells[limits.COLUMNS :]):
             raise malformed(f"{name}, row {number}", f"the row has over {limits.COLUMNS} columns")
         if any(cell != "" for cell in cells):
@@ -70,25 +81,22 @@ def text_grid(text: str, name: str, separator: str, most_rows: int | None = None
     return Grid(name, list(islice(_checked(rows(), name), most_rows)), ends_abruptly=not text.endswith("\n"))
 
 
-def _padding(data: bytes, name: str) -> int:
-    """Check what a zipped workbook unpacks to, and find its zero-padded number formats."""
-    with unzipped(data, name, "workbook", limits.UNPACKED_BYTES) as archive:
-        if not any(member.startswith(("xl/", "content.xml")) for member in archive.namelist()):
-            raise malformed(name, "this is a zip archive but not a workbook: unpack it first")
-        styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
-    return max(map(len, re.findall(rb'formatCode="(00+)"', styles)), default=0)
-
-
-def workbook_grids(data: bytes, name: str) -> list[Grid]:
-    padding = _padding(data, name) if data.startswith(b"PK") else 0
-    # -P keeps this folder's own modules from hiding the standard library's.
-    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_reader.py")), str(limits.CELLS)]
-    try:
-        done = subprocess.run(command, input=data, capture_output=True, timeout=limits.WORKBOOK_SECONDS, check=True)
-    except subprocess.SubprocessError:
-        raise malformed(name, "the workbook is damaged, or has cells far outside its table, past the limit") from None
-    sheets = pickle.loads(done.stdout)
-    if isinstance(sheets, str):
-        raise malformed(name, sheets)
-    places = ((f"{name}, sheet {sheet}", sheet, rows) for sheet, rows in sheets)
-    return [Grid(place, list(_checked(enumerate(rows, 1), place)), sheet, padding) for place, sheet, rows in places]
+def sheet_grid(sheet: Sheet, file: str) -> Grid:
+    name = file if sheet.name is None else f"{file}, sheet {sheet.name}"
+    rows = list(_checked(enumerate(sheet.rows, 1), name))
+    # The sheet's own rows are let go, or a large one would be held twice.
+    sheet.rows = []
+    grid = Grid(name, rows, sheet.name, hidden_rows={row + 1 for row in sheet.hidden_rows})
+    grid.hidden_columns = sheet.hidden_columns
+    numbers, cells_left = [number for number, _ in rows], limits.MERGED_CELLS
+    for top, left, bottom, right in sheet.merges:
+        spanned = rows[bisect_left(numbers, top + 1) : bisect_right(numbers, bottom + 1)]
+        columns = range(left, min(right + 1, limits.COLUMNS))
+        if (cells_left := cells_left - len(spanned) * max(len(columns), 1)) < 0:
+            raise malformed(name, f"it has over {limits.MERGED_CELLS:,} merged cells, the limit")
+        first = cell_at(spanned[0][1], left) if spanned and spanned[0][0] == top + 1 else ""
+        merged = Merged(top + 1, left, first)
+        for number, _ in spanned:
+            covered = grid.covered.setdefault(number, {})
+            covered |= {column: merged for column in columns if (number, column) != merged[:2]}
+    return grid

@@ -7,11 +7,14 @@ from ledger.formats.content import Content
 from ledger.formats.options import Hints
 from ledger.formats.tables.cells import is_blank, narrow, read_text
 from ledger.formats.tables.commands import READERS
-from ledger.formats.tables.grid import SEPARATORS, Grid, text_grid
+from ledger.formats.tables.containers.sheet import Sheet
+from ledger.formats.tables.containers.workbook import workbook_sheets
+from ledger.formats.tables.grid import SEPARATORS, Grid, cell_at, sheet_grid, text_grid
 from ledger.formats.tables.headings import ROWS_SEARCHED, find_layout, nearest_miss
-from ledger.formats.tables.records import Table, read_table
+from ledger.formats.tables.records import read_table
 from ledger.formats.tables.statement import table_statements
-from ledger.formats.tables.valuation import valuation_draft
+from ledger.formats.tables.table import Table
+from ledger.formats.tables.valuation.reading import read_valuation
 from ledger.formats.tables.vocabulary import GUIDE_SHEET, MARKET_DATA, OWNER_HEADINGS, loosely
 
 
@@ -37,16 +40,38 @@ def read_delimited(text: str, name: str, hints: Hints, reconciling: bool) -> Con
 def _owners(table: Table) -> dict[str, str]:
     if table.layout.kind.name in MARKET_DATA or table.hints.first_row:
         return {}
-    taken, rows = {column.position for column in table.layout.columns.values()}, dict(table.grid.rows)
-    headings = enumerate(table.grid.rows[table.layout.start - 1][1])
-    positions = [index for index, cell in headings if index not in taken and loosely(str(cell)) in OWNER_HEADINGS]
+    positions = [column.position for column in table.layout.others if loosely(column.heading) in OWNER_HEADINGS]
     return {
         narrow(read_text(cell)): table.grid.place(record.row, index)
         for index in positions
         for record in reversed(table.records)
-        for cell in rows[record.row][index : index + 1]
-        if not is_blank(cell)
+        if not is_blank(cell := cell_at(record.cells, index))
     }
+
+
+def read_workbook(data: bytes, name: str, hints: Hints, reconciling: bool) -> Content:
+    is_open_document = b"opendocument.spreadsheet" in data[:200]
+    file_format = "ods" if is_open_document else "xlsx" if data.startswith(b"PK") else "xls"
+    return _read_sheets(workbook_sheets(data, name), name, file_format, hints, reconciling)
+
+
+def read_page(data: bytes, name: str, hints: Hints, reconciling: bool) -> Content:
+    """A web page or an XML spreadsheet, whatever its name."""
+    from ledger.formats.tables.containers.page import page_sheets
+
+    file_format, sheets = page_sheets(data, name, hints.encoding)
+    return _read_sheets(sheets, name, file_format, hints, reconciling)
+
+
+def _read_sheets(sheets: list[Sheet], name: str, file_format: str, hints: Hints, reconciling: bool) -> Content:
+    grids = [sheet_grid(sheet, name) for sheet in sheets if not sheet.is_hidden]
+    content = read_grids(grids, name, file_format, hints, reconciling)
+    content.notes += (f"{name}: sheet {sheet.name} is hidden, and was not read" for sheet in sheets if sheet.is_hidden)
+    if any(sheet.is_bare for sheet in sheets):
+        content.notes.append(
+            f"{name}: its formats, errors and hidden rows could not be seen. Save it as .xlsx to have them checked"
+        )
+    return content
 
 
 def read_grids(grids: list[Grid], name: str, file_format: str, hints: Hints, reconciling: bool) -> Content:
@@ -64,7 +89,9 @@ def read_grids(grids: list[Grid], name: str, file_format: str, hints: Hints, rec
             continue
         found = True
         if layout.kind.name == "valuation":
-            content.drafts.append(valuation_draft(grid, layout, hints))
+            draft, notes = read_valuation(grid, layout, hints)
+            content.drafts.append(draft)
+            content.notes += notes
             continue
         table = read_table(grid, layout, hints)
         if layout.kind.name != "statement":

@@ -1,109 +1,76 @@
 """The rows under a table's headings, as typed values."""
 
 import re
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
-from datetime import date, datetime
-from decimal import Decimal
 from typing import Any
 
-from ledger.domain.values.fields import parse_currency, parse_decimal, shown
 from ledger.errors import MalformedInput, Problem
 from ledger.formats import limits
 from ledger.formats.options import Hints
-from ledger.formats.tables import cells
-from ledger.formats.tables.cells import Cell
-from ledger.formats.tables.grid import Grid, Row
-from ledger.formats.tables.headings import Column, Layout, unit_in
-from ledger.formats.tables.vocabulary import CHOICES, CURRENCIES, LABELS, TYPES, loosely
+from ledger.formats.tables import cells, figures
+from ledger.formats.tables.containers.sheet import Cell
+from ledger.formats.tables.grid import Grid, Merged, cell_at, column_letters
+from ledger.formats.tables.headings import Column, Layout
+from ledger.formats.tables.labels import label_named, labels_in
+from ledger.formats.tables.marks import standing_records
+from ledger.formats.tables.table import Record, Table
+from ledger.formats.tables.totals import Total, disagreements, labelled_total, totals_in
+from ledger.formats.tables.values import NUMERIC, Values
+from ledger.formats.tables.vocabulary import TYPES, loosely
 
-_TOTAL = re.compile(r"(?:grand|sub)?totals?|sum|.{0,8}(?:合计|总计|小计|汇总|总笔数|总金额).{0,30}")
-_NUMERIC = ("money", "quantity")
-# The digits of a code on China's exchanges. A shorter number has probably lost its zeros.
-_SECURITY_DIGITS = 6
-
-
-@dataclass(slots=True)
-class Record:
-    row: int
-    values: dict[str, Any]
-
-
-@dataclass(slots=True)
-class Table:
-    grid: Grid
-    layout: Layout
-    hints: Hints
-    records: list[Record] = field(default_factory=list)
-    # What the labels above and below the table say.
-    facts: dict[str, Any] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    def problem(self, record: Record, name: str, message: str) -> Problem:
-        column = self.layout.columns.get(name)
-        return Problem(self.grid.place(record.row, column.position if column else None), name, message)
+_TOTAL = re.compile(
+    r"(?:grand|sub|page)?totals?(?:[a-z]{3}|amount|[0-9]+)?|sum|.{0,8}(?:合计|总计|小计|汇总|总笔数|总金额).{0,30}"
+)
+_TOTAL_ALONE = re.compile(r"(?:[本当]?[日月页期] ?)?[合总小] *计[:：]?|(?i:(?:grand |sub-?|daily |page )total:?)")
+# Where a hidden row would move money or securities, nobody who checked the sheet has seen it.
+_MOVING = ("instructions", "trades", "clearing", "registrar")
+# The labels that may change part of the way down, for the rows below them.
+_SECTIONS = ("account", "own_account", "currency", "trade_date", "date")
+_ROWS_NAMED = 10
 
 
 def read_table(grid: Grid, layout: Layout, hints: Hints, *, with_asides: bool = True) -> Table:
-    return _Reader(Table(grid, layout, hints)).read(with_asides)
+    return _Reader(Table(grid, layout, hints, Values(grid, layout, hints))).read(with_asides)
 
 
 class _Reader:
     def __init__(self, table: Table) -> None:
         self.table, self.grid, self.columns = table, table.grid, table.layout.columns
-        self.above, self.body = self.grid.rows[: table.layout.start], self.grid.rows[table.layout.start :]
+        self.body = self.grid.rows[table.layout.start :]
         self.problems: list[Problem] = []
-        self.power = next(self._title_units(), 0)
-        self.mark = table.hints.decimal or self._decimal_mark()
-        self.order = table.hints.date_order or self._date_order()
-
-    def _cells_of(self, *types: str) -> Iterator[Cell]:
-        positions = [column.position for name, column in self.columns.items() if TYPES.get(name) in types]
-        return (row[position] for _, row in self.body for position in positions if position < len(row))
-
-    def _title_units(self) -> Iterator[int]:
-        for _, row in self.above[:-1]:
-            text = cells.narrow(" ".join(map(str, row)))
-            for words in re.findall(r"单位 ?:? ?([^ ,;)]+)|\b(in (?:thousands|millions))|\(([万亿千]元)\)", text, re.I):
-                if (unit := unit_in("".join(words))) and unit[0] is not None:
-                    yield unit[0]
-
-    def _decimal_mark(self) -> str | None:
-        """The one mark that the table's own numbers prove. Chinese tables never use a decimal comma."""
-        proved = {marks[0] for cell in set(self._cells_of(*_NUMERIC)) if len(marks := cells.decimal_marks(cell)) == 1}
-        if not proved and any(re.search(r"[\u4e00-\u9fff]", column.heading) for column in self.columns.values()):
-            return "."
-        return proved.pop() if len(proved) == 1 else None
-
-    def _date_order(self) -> str | None:
-        fitting = [
-            orders for cell in set(self._cells_of("date", "moment", "clock")) if (orders := cells.date_orders(cell))
-        ]
-        common = set.intersection(*fitting) if fitting else set()
-        return common.pop() if len(common) == 1 else None
+        self.totals: list[Total] = []
+        self.positions = {column.position for column in self.columns.values()}
+        # For each label that changes, the rows at which it does.
+        self.sections: dict[str, list[tuple[int, Any]]] = {}
 
     def read(self, with_asides: bool) -> Table:
-        for title in self.above[: None if self.table.hints.first_row else -1]:
-            self._read_labels(title)
-        headings = self.above[-1][1] if self.above and not self.table.hints.first_row else None
+        table, layout = self.table, self.table.layout
+        for number, title in self.grid.rows[: layout.top]:
+            self._read_labels(number, title)
+        headings = [row for _, row in self.grid.rows[layout.top : layout.start]]
         for number, row in self.body:
-            if row == headings or all(isinstance(cell, str) and not cell.strip("-=_*: ") for cell in row):
+            if row in headings or all(isinstance(cell, str) and not cell.strip("-=_*: ") for cell in row):
                 continue
-            if with_asides and self._is_aside(row):
-                if not self._read_labels((number, row)):
-                    self.table.notes.append(f"{self.grid.place(number)} was taken for a total or a remark")
-            elif any(cell != "" for cell in row[self.table.layout.width :]):
+            if with_asides and (aside := self._aside(row)):
+                self._read_aside(number, row, is_total=aside == "total")
+            elif any(cell != "" for cell in row[layout.width :]):
                 message = "the row has more cells than there are headings: is a separator inside a cell not in quotes?"
                 self.problems.append(Problem(self.grid.place(number), "", message))
             else:
-                self.table.records.append(self._record(number, row))
+                table.records.append(self._record(number, row))
             if len(self.problems) >= limits.PROBLEMS_SHOWN:
                 break
         self._check_the_end()
+        self._check_what_is_hidden()
+        self._apply_sections()
+        if self.totals and with_asides and not self.problems:
+            self.problems += disagreements(table, self.totals)
         if self.problems:
-            raise MalformedInput(self.problems)
-        return self.table
+            raise MalformedInput(self.problems[: limits.PROBLEMS_SHOWN])
+        # A title's 人民币元 only says that the figures are in ones.
+        if table.values.currency not in (None, "CNY"):
+            table.facts.setdefault("currency", table.values.currency)
+        table.records = standing_records(table)
+        return table
 
     def _check_the_end(self) -> None:
         if self.grid.ends_abruptly and self.table.records and self.table.records[-1].row == self.body[-1][0]:
@@ -113,9 +80,30 @@ class _Reader:
                     Problem(self.grid.place(self.body[-1][0]), "", "the file is cut short in this row")
                 )
 
-    def _is_aside(self, row: list[Cell]) -> bool:
-        """Whether a row is a total, a balance brought forward or a remark, and so no record."""
-        filled = [cell for cell in row if cell != ""]
+    def _check_what_is_hidden(self) -> None:
+        grid, records, moves = self.grid, self.table.records, self.table.layout.kind.name in _MOVING
+        rows = [record.row for record in records if record.row in grid.hidden_rows] if grid.hidden_rows else []
+        if moves:
+            message = "the row is hidden or filtered out: show it if it is meant, or else delete it"
+            self.problems += (Problem(grid.place(row), "", message) for row in rows)
+        elif rows:
+            self.table.notes += (f"{grid.place(row)} is hidden, and was read" for row in rows[:_ROWS_NAMED])
+            if len(rows) > _ROWS_NAMED:
+                self.table.notes.append(f"{grid.name}: {len(rows) - _ROWS_NAMED} more rows are hidden, and were read")
+        for name, column in self.columns.items():
+            if column.position in grid.hidden_columns and (
+                first := next((r for r in records if name in r.values), None)
+            ):
+                if moves and name not in ("id", "at"):
+                    message = "the column is hidden: show it if it is meant, or else delete it"
+                    self.problems.append(self.table.problem(first, name, message))
+                else:
+                    self.table.notes.append(
+                        f"{grid.name}: column {column_letters(column.position)} is hidden, and was read"
+                    )
+
+    def _aside(self, row: list[Cell]) -> str | None:
+        """Whether a row is a "total", or a "remark" such as a balance brought forward, and so no record."""
         own = {
             name: row[c.position] for name, c in self.columns.items() if c.position < len(row) and row[c.position] != ""
         }
@@ -123,133 +111,127 @@ class _Reader:
             self._is_date(cell) for name, cell in own.items() if TYPES.get(name) in ("date", "moment") or name == "time"
         )
         has_figure = any(
-            TYPES.get(name) in _NUMERIC
+            TYPES.get(name) in NUMERIC
             and name != "balance"
-            and (not isinstance(cell, str) or cells.decimal_marks(cell))
+            and (not isinstance(cell, str) or figures.decimal_marks(cell))
             for name, cell in own.items()
         )
+        if any(
+            isinstance(cell, str) and ("计" in cell or "otal" in cell) and _TOTAL_ALONE.fullmatch(cell) for cell in row
+        ):
+            # A payment may have such a word for its purpose.
+            if not own.keys() & {"payee_name", "payee_account", "counterparty", "security"} or not dated:
+                return "total"
         if dated and has_figure:
-            return False
-        words = [loosely(re.split("[:：]", cell)[0]) for cell in filled if isinstance(cell, str)]
-        if any(LABELS.get(word) in ("opening", "closing") for word in words):
-            return True
+            return None
+        filled = [cell for cell in row if cell != ""]
+        words = [re.split("[:：]", cell)[0] for cell in filled if isinstance(cell, str)]
+        if any(label_named(word) in ("opening", "closing") for word in words):
+            return "remark"
         if dated:
-            return False
-        if isinstance(filled[0], str) and _TOTAL.fullmatch(words[0]):
-            return True
+            return None
+        if isinstance(filled[0], str) and _TOTAL.fullmatch(loosely(words[0])):
+            return "total"
         labelled = sum(isinstance(cell, str) and re.search("[:：]", cell) is not None for cell in filled)
+        if (
+            isinstance(filled[0], str)
+            and label_named(words[0])
+            and not (has_figure and len(filled) > 2 * sum(map(bool, map(label_named, words))))
+        ):
+            return "remark"
         is_bare_code = len(filled) == 1 and "security" in own and re.fullmatch(r"[\w.]+", str(filled[0]), re.ASCII)
-        return not has_figure and not is_bare_code and (len(filled) == 1 or 2 * labelled >= len(filled))
+        is_remark = not has_figure and not is_bare_code and (len(filled) == 1 or 2 * labelled >= len(filled))
+        return "remark" if is_remark else None
 
     def _is_date(self, cell: Cell) -> bool:
         try:
-            cells.read_moment(cell, self.order or "dmy")
+            cells.read_moment(cell, self.table.values.order or "dmy")
         except ValueError:
             return False
         return True
 
-    def _read_labels(self, numbered: Row) -> bool:
-        number, row = numbered
-        filled = [(index, cell) for index, cell in enumerate(row) if cell != ""]
-        pairs: list[tuple[str, int, Cell]] = []
-        for position, (index, cell) in enumerate(filled):
-            if not isinstance(cell, str):
-                continue
-            text = re.sub(r"\[[^\]]*\]", "", cells.narrow(cell))
-            pairs += [(label, index, value) for label, value in re.findall(r"([^\s:][^:]{0,30}?) ?: *([^\s:]+)", text)]
-            # A balance on a row of its own stands in the balance column.
-            following = filled[position + 1 :]
-            in_balance = [
-                entry
-                for entry in following
-                if "balance" in self.columns and entry[0] == self.columns["balance"].position
-            ]
-            is_balance = LABELS.get(loosely(text)) in ("opening", "closing") and numbered not in self.above
-            pairs += [(text, *entry) for entry in ((is_balance and in_balance) or following)[:1]]
+    def _read_aside(self, number: int, row: list[Cell], *, is_total: bool) -> None:
+        self.table.values.take_units((number, row), is_late=True)
+        if self._read_labels(number, row):
+            return
+        self.table.notes.append(f"{self.grid.place(number)} was taken for a total or a remark")
+        try:
+            self.totals += totals_in(self.table, number, row) if is_total else ()
+        except ValueError as error:
+            self.problems.append(Problem(self.grid.place(number), "", str(error)))
+
+    def _read_labels(self, number: int, row: list[Cell]) -> bool:
+        in_body = bool(self.body) and number >= self.body[0][0]
+        balance = self.columns["balance"].position if in_body and "balance" in self.columns else None
         found = False
-        for label, index, value in pairs:
-            if name := LABELS.get(loosely(label)):
-                try:
-                    self.table.facts.setdefault(name, self._value(name, Column(index, label), value, {}))
-                    found = True
-                except ValueError as error:
-                    if name in ("opening", "closing") and any(map(str.isdigit, str(value))):
-                        self.problems.append(Problem(self.grid.place(number, index), name, str(error)))
+        for name, column, cell in labels_in(row, balance):
+            try:
+                value = self.table.values.read(name, column, cell, {})
+            except ValueError as error:
+                if self._matters(name, cell):
+                    self.problems.append(Problem(self.grid.place(number, column.position), name, str(error)))
+                continue
+            found = True
+            if name.startswith(("total", "count")):
+                self.totals.append(labelled_total(self.table, number, column.position, name, value))
+            elif name in _SECTIONS and (name in self.sections or self.table.facts.get(name, value) != value):
+                self.sections.setdefault(name, []).append((number, value)) if in_body else None
+            elif name == "closing":
+                # Each page may end with its balance.
+                self.table.facts[name] = value if in_body else self.table.facts.get(name, value)
+            else:
+                self.table.facts.setdefault(name, value)
         return found
 
+    def _matters(self, name: str, cell: Cell) -> bool:
+        """Whether a label's value that cannot be read would leave the table to be read by a default."""
+        if name == "currency":
+            is_open = cells.is_blank(cell) or loosely(str(cell)) in ("全部", "所有", "all", "本币", "原币", "多币种")
+            return not is_open and "currency" not in self.columns and self.table.layout.kind.name != "valuation"
+        if name in ("opening", "closing"):
+            return any(map(str.isdigit, str(cell))) or cells.doubt_of(cell) is not None
+        return name in ("account", "own_account") and cells.doubt_of(cell) is not None
+
+    def _apply_sections(self) -> None:
+        records, kind = self.table.records, self.table.layout.kind
+        for name, changes in self.sections.items():
+            # Below the last row, or over a statement's page, a date is that of printing.
+            if not records or changes[0][0] > records[-1].row or (name.endswith("date") and name not in kind.columns):
+                continue
+            if name == "date" and kind.name == "statement":
+                continue
+            if name not in kind.columns and name not in kind.marks:
+                message = "the label changes here: put each part of the table on a sheet of its own"
+                self.problems.append(Problem(self.grid.place(changes[0][0]), name, message))
+            value, ahead = self.table.facts[name], changes[::-1]
+            for record in records:
+                while ahead and ahead[-1][0] < record.row:
+                    value = ahead.pop()[1]
+                record.values.setdefault(name, value)
+
     def _record(self, number: int, row: list[Cell]) -> Record:
-        record = Record(number, {})
+        record, covered, read = Record(number, {}, row), self.grid.covered.get(number), self.table.values.read
         for name, column in self.columns.items():
-            cell = row[column.position] if column.position < len(row) else ""
-            if not cells.is_blank(cell):
-                try:
-                    value = self._value(name, column, cell, record.values)
+            try:
+                merged = covered.get(column.position) if covered else None
+                cell = self._merged(name, column, number, merged) if merged else cell_at(row, column.position)
+                if not cells.is_blank(cell):
+                    value = read(name, column, cell, record.values)
                     if record.values.setdefault(name, value) != value:
                         raise ValueError(f"the row is in both {value} and {record.values[name]}")
-                except ValueError as error:
-                    self.problems.append(self.table.problem(record, name, str(error)))
+            except ValueError as error:
+                self.problems.append(self.table.problem(record, name, str(error)))
         return record
 
-    def _value(self, name: str, column: Column, cell: Cell, values: dict[str, Any]) -> Any:
-        match TYPES.get(name):
-            case "money" | "quantity":
-                return self._number(name, column, cell, values)
-            case "percent":
-                return cells.read_percent(cell, self.mark or ".")
-            case "count":
-                number = cells.read_number(cell, self.mark).value
-                return int(number) if number == int(number) else number
-            case "rating":
-                return (
-                    cells.narrow(cells.read_text(cell))
-                    .upper()
-                    .replace("UNRATED", "unrated")
-                    .replace("无评级", "unrated")
-                )
-            case "month":
-                return cells.read_month(cell)
-            case "date":
-                day = cells.read_moment(cell, self.order)
-                # A statement's rows are ordered by the time too.
-                return day.date() if isinstance(day, datetime) and self.table.layout.kind.name != "statement" else day
-            case "moment":
-                return cells.read_moment(cell, self.order)
-            case "clock":
-                return self._clock(cell)
-            case "code":
-                return cells.read_code(
-                    cell, max(self.grid.padding, _SECURITY_DIGITS * (name == "security")) * (name != "id")
-                )
-            case "names":
-                return [part.strip() for part in re.split(r"[,;/|、，；\n]", cells.read_text(cell))]
-        text = cells.read_text(cell)
-        if name == "currency":
-            return CURRENCIES.get(cells.narrow(text).lower()) or parse_currency(cells.narrow(text))
-        return self._choice(name, text) if name in CHOICES else text
-
-    def _clock(self, cell: Cell) -> Any:
-        """A column of times may hold whole dates with them."""
-        with suppress(ValueError):
-            return cells.read_clock(cell)
-        if isinstance(cell, date) or len(str(cell)) >= 8 or isinstance(cell, float):
-            return cells.read_moment(cell, self.order)
-        return cells.read_clock(cell)
-
-    def _number(self, name: str, column: Column, cell: Cell, values: dict[str, Any]) -> Decimal:
-        figure = cells.read_number(cell, self.mark)
-        power = column.power if column.power is not None else self.power * (TYPES[name] == "money")
-        if figure.has_unit and power:
-            raise ValueError(f"{shown(cell)} has a unit, and so has its heading: take one of them out")
-        currency = figure.currency or column.currency
-        if currency and name != "to_amount" and values.setdefault("currency", currency) != currency:
-            raise ValueError(f"{shown(cell)} is in {currency}, but the row is in {values['currency']}")
-        return parse_decimal(cells.scaled(figure.value, power)) if power else figure.value
-
-    def _choice(self, name: str, text: str) -> str | None:
-        own = {loosely(word): meaning for word, meaning in self.table.hints.choices.get(name, {}).items()}
-        meaning = own.get(loosely(text)) or CHOICES[name].get(loosely(text))
-        # Banks also use a column of this name for the kind of business. The amounts must then show the way.
-        if meaning is None and name != "direction":
-            known = ", ".join(dict.fromkeys(CHOICES[name].values()))
-            raise ValueError(f"{shown(text)} is none of {known}: say what it means under [choices] in a mapping file")
-        return meaning
+    def _merged(self, name: str, column: Column, number: int, merged: Merged) -> Cell:
+        """A word or a date that spans rows is true of each. A figure may be each row's or theirs together."""
+        if cells.is_blank(merged.cell) or merged.row < self.body[0][0]:
+            return ""
+        is_shared = merged.column != column.position and merged.column in self.positions
+        if is_shared and TYPES.get(name) is None and name in ("text", "name"):
+            return ""
+        is_summed = TYPES.get(name) == "money" or name in ("quantity", "units")
+        if is_shared or (merged.row != number and is_summed):
+            first = f"{column_letters(merged.column)}{merged.row}"
+            raise ValueError(f"it is merged with {first}, so whose value that is is not known: unmerge them")
+        return merged.cell

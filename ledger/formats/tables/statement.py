@@ -3,13 +3,14 @@
 from collections import defaultdict
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ledger.domain.values.money import ZERO
-from ledger.errors import MalformedInput, malformed
+from ledger.errors import MalformedInput, Problem, malformed
 from ledger.formats import limits
 from ledger.formats.content import BankEntry, BankStatement
-from ledger.formats.tables.records import Record, Table
+from ledger.formats.tables.directions import Ways, read_ways
+from ledger.formats.tables.table import Record, Table
 
 
 class _Line(NamedTuple):
@@ -32,25 +33,29 @@ def _when(record: Record) -> datetime | None:
     return datetime.combine(day or stamp, clock)
 
 
-def _lines(table: Table, records: list[Record], debit_sign: int) -> list[_Line]:
+def _lines(table: Table, records: list[Record], ways: Ways, debit_sign: int) -> list[_Line]:
     lines, problems = [], []
     signed = any(record.values.get("amount", ZERO) < 0 for record in records)
-    directed = any(record.values.get("direction") for record in records)
     for record in records:
-        values, when = record.values, _when(record)
-        debit, credit, amount, way = (values.get(name) for name in ("debit", "credit", "amount", "direction"))
+        values, when, way = record.values, _when(record), ways.of.get(record.row)
+        debit, credit, amount = (values.get(name) for name in ("debit", "credit", "amount"))
+        is_clear = True
         if debit and credit:
             problems.append(table.problem(record, "debit", "the row has both a debit and a credit"))
         elif debit is not None or credit is not None:
             amount = (credit or ZERO) - debit_sign * (debit or ZERO)
+            # A reversal is negative, under either word.
+            is_clear = not way or (debit or credit or ZERO) <= 0 or (way == "out") == bool(debit)
         elif amount is None:
             problems.append(table.problem(record, "amount", "the row has no amount"))
-        elif way and not signed:
+        elif way and not signed and "way" not in values:
             amount = -amount if way == "out" else amount
-        elif (directed and not signed) or (way and amount and (way == "out") != (amount < 0)):
-            problems.append(
-                table.problem(record, "direction", "this does not tell whether the money came in or went out")
-            )
+        elif way:
+            is_clear = not amount or (way == "out") == (amount < 0)
+        else:
+            is_clear = signed or not ways.of or not amount or "way" in values
+        if not is_clear:
+            problems.append(ways.problem(table, record, "this does not tell whether the money came in or went out"))
         if when is None:
             problems.append(table.problem(record, "date", "the row has no date"))
         elif amount is not None:
@@ -93,23 +98,80 @@ def _oldest_first(table: Table, lines: list[_Line]) -> list[_Line]:
     return orders[0]
 
 
+def _is_proved(lines: list[_Line], facts: dict[str, Any]) -> bool:
+    """Whether the balances show that these amounts, with these signs, are what moved."""
+    opening, closing, broken = _ends(lines)
+    if broken is None and sum(line.balance is not None for line in lines) > 1:
+        return facts.get("opening", opening) == opening
+    closing = facts.get("closing", closing)
+    return broken is None and "opening" in facts and facts["opening"] + sum(line.amount for line in lines) == closing
+
+
+def _with_charges(table: Table, lines: list[_Line], facts: dict[str, Any]) -> list[_Line]:
+    """A charge in a column of its own may be in the row's amount, or beside it. Only the balances can tell."""
+    columns = table.others("charge")
+    if not columns or _is_proved(_oldest_first(table, lines), facts):
+        return lines
+    charges = [sum((abs(table.figure(line.record, column)) for column in columns), ZERO) for line in lines]
+    if not any(charges):
+        return lines
+    charged = [line._replace(amount=line.amount - charge) for line, charge in zip(lines, charges, strict=True)]
+    if _is_proved(_oldest_first(table, charged), facts):
+        table.notes.append(f"{table.grid.name}: the balances show that {columns[0].heading} is taken with each amount")
+        return charged
+    row = next(line.record.row for line, charge in zip(lines, charges, strict=True) if charge)
+    message = "no balance shows whether this charge is in the row's amount or beside it: export the balances too"
+    raise malformed(table.grid.place(row, columns[0].position), message)
+
+
+def _check_the_signs(table: Table, lines: list[_Line], ways: Ways, facts: dict[str, Any]) -> None:
+    """No amount is taken for money in for want of a mark."""
+    if _is_proved(lines, facts):
+        return
+    for line in lines:
+        values = line.record.values
+        if values.get("reversal") == "yes" and all(
+            values.get(name, ZERO) >= 0 for name in ("debit", "credit", "amount")
+        ):
+            raise table.fault(line.record, "reversal", "no balance shows which way this reversal moved the money")
+    bare = [
+        line.record
+        for line in lines
+        if line.amount and line.record.values.keys().isdisjoint(("debit", "credit", "way"))
+    ]
+    if ways.of or not bare or any(line.amount < 0 for line in lines):
+        return
+    if all(str(bare_one.cells[table.layout.columns["amount"].position]).startswith("+") for bare_one in bare):
+        return
+    if ways.unknown:
+        raise MalformedInput([ways.unknown])
+    if any("way" in line.record.values for line in lines):
+        raise table.fault(bare[0], "amount", "this does not tell whether the money came in or went out")
+    if len(bare) > 1:
+        table.notes.append(f"{table.grid.name}: no amount has a sign or a mark, so each was read as money in")
+
+
 def _statement(
-    table: Table, account: str | None, currency: str | None, records: list[Record], alone: bool
+    table: Table, ways: Ways, account: str | None, currency: str | None, records: list[Record], alone: bool
 ) -> BankStatement:
     facts = table.facts if alone else {}
-    lines = _lines(table, records, 1)
+    lines = _lines(table, records, ways, 1)
     debits = [record.values["debit"] for record in records if record.values.get("debit")]
     if debits and max(debits) < 0:
         # Either the bank writes every debit with a minus, or these are all reversals. The balances can tell.
         opening, _, broken = _ends(_oldest_first(table, lines))
         proved = opening is not None and broken is None and (len(lines) > 1 or opening == facts.get("opening"))
-        lines = lines if proved else _lines(table, records, -1)
-    lines = _oldest_first(table, lines)
+        lines = lines if proved else _lines(table, records, ways, -1)
+    lines = _oldest_first(table, _with_charges(table, lines, facts))
     opening, closing, broken = _ends(lines)
     if broken is not None:
         if "amount" in table.layout.columns and all(line.amount >= 0 for line in lines):
-            raise malformed(table.grid.place(broken), "the balance does not follow: does money out lack its sign?")
+            problem = Problem(
+                table.grid.place(broken), "", "the balance does not follow: does money out lack its sign?"
+            )
+            raise MalformedInput([ways.unknown or problem])
         table.notes.append(f"{table.grid.place(broken)}: the running balance does not follow from the row before")
+    _check_the_signs(table, lines, ways, facts)
     opening, closing = facts.get("opening", opening), facts.get("closing", closing)
     if closing is None and opening is not None:
         closing = opening + sum(line.amount for line in lines)
@@ -148,4 +210,5 @@ def table_statements(table: Table) -> list[BankStatement]:
     for record in table.records:
         groups[record.values.get("account", key[0]), record.values.get("currency", key[1])].append(record)
     found: dict[tuple[str | None, str | None], list[Record]] = groups or {key: []}
-    return [_statement(table, *group, records, alone=len(found) == 1) for group, records in found.items()]
+    ways = read_ways(table)
+    return [_statement(table, ways, *group, records, alone=len(found) == 1) for group, records in found.items()]

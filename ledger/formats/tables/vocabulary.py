@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 _DATA: dict[str, Any] = tomllib.loads((Path(__file__).parent / "headings.toml").read_text("utf-8"))
 
 # Each unit's power of ten. The longer of two that begin alike comes first.
-UNITS = {"百万": 6, "千万": 7, "万": 4, "亿": 8, "千": 3, "millions": 6, "million": 6, "thousands": 3, "000": 3}
+UNITS: dict[str, int] = dict(sorted(_DATA["units"].items(), key=lambda entry: -len(entry[0])))
 
 
 def loosely(text: str) -> str:
@@ -26,11 +26,17 @@ class Kind(NamedTuple):
     needs: list[list[str]]
     # Each field's headings, as the data file writes them.
     columns: dict[str, list[str]]
+    # Columns that can change what a row means, but that no template offers and no table is told by.
+    marks: dict[str, list[str]] = {}  # noqa: RUF012
     only_when_asked: bool = False
     last_resort: bool = False
 
 
-KINDS = {name: Kind(name, **entry) for name, entry in _DATA["kinds"].items()}
+def _kind(name: str, entry: dict[str, Any]) -> Kind:
+    return Kind(name, **entry | {"marks": {mark: _DATA["marks"][mark] for mark in entry.get("marks", ())}})
+
+
+KINDS = {name: _kind(name, entry) for name, entry in _DATA["kinds"].items()}
 # A valuation table comes from the manager's own system, and nobody fills one in.
 TEMPLATES = [name for name in KINDS if name != "valuation"]
 TYPES = {field: kind for kind, fields in _DATA["types"].items() for field in fields}
@@ -39,7 +45,10 @@ CURRENCIES = {word: code for code, words in _DATA["currencies"].items() for word
 LABELS = _meanings(_DATA["labels"])
 OWNER_HEADINGS = {loosely(heading) for heading in _DATA["owner"]["headings"]}
 MARKET_DATA: list[str] = _DATA["owner"]["not_in"]
-FOOTER = _meanings(_DATA["footer"])
+GROUPS = {loosely(word) for word in _DATA["headings"]["groups"]}
+REMARKS = {loosely(word) for word in _DATA["headings"]["remarks"]}
+CASH_HEADINGS = _meanings(_DATA["cash"])
+PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _DATA["patterns"].items()}
 # The sheet of a template that explains it.
 GUIDE_SHEET = "How to fill it in"
 
@@ -58,14 +67,15 @@ def kind_of_payment(purpose: str | None) -> str:
     return "fee" if fee_named(purpose) else _first_named(_DATA["purposes"], purpose or "") or "expense"
 
 
-def heading_of_account(code: str, names: list[str]) -> str:
-    """Investments are accounts 11xx. A security's own name may hold any word, so only interest is looked for there."""
-    if code.startswith("11"):
-        return (
-            "interest"
-            if re.search("应计利息|应收利息|accrued interest", " ".join(names), re.IGNORECASE)
-            else "security"
-        )
-    found = (_first_named(_DATA["accounts"], name) for name in names)
-    headings = [heading for heading in found if heading]
-    return "interest" if "interest" in headings else headings[0] if headings else "other"
+def heading_named(name: str) -> str | None:
+    """Of a valuation table's account."""
+    return _first_named(_DATA["accounts"], name)
+
+
+def meaning_of(text: str, meanings: dict[str, str]) -> str | None:
+    """A word may come in two languages or after its number, as in 借 Dr or 1-借. Its parts must then agree."""
+    if found := meanings.get(loosely(text)):
+        return found
+    parts = re.findall(r"[a-z]+|[^\W\d_a-z]+", unicodedata.normalize("NFKC", text).casefold())
+    agreed = {meanings.get(part) for part in parts}
+    return agreed.pop() if len(agreed) == 1 and not re.search("[A-Za-z][0-9]|[0-9][A-Za-z]", text) else None

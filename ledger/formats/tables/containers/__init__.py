@@ -1,0 +1,1 @@
+"""What a table is saved in: workbooks and web pages, read with all that changes what a person sees."""

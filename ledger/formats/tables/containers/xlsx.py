@@ -1,0 +1,127 @@
+"""What an .xlsx workbook says of its cells beside their values: formats, errors, formulas and what is hidden."""
+
+import re
+from collections import defaultdict
+from zipfile import ZipFile
+
+from ledger.formats.tables.containers.markup import Attributes, is_on, unprefixed, walk
+from ledger.formats.tables.containers.number_formats import Style, is_plain, styled
+from ledger.formats.tables.containers.sheet import Sheet, uncalculated
+
+# Of the formats that a workbook need not spell out, only these change a number.
+_BUILT_IN = {"9": "0%", "10": "0.00%"}
+_ADDRESS = re.compile(r"([A-Z]+)([0-9]+)")
+_CHUNK = 1 << 22
+
+
+def dress_xlsx(archive: ZipFile, sheets: list[Sheet]) -> None:
+    members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+
+    def elements(part: str) -> defaultdict[str, list[Attributes]]:
+        found: defaultdict[str, list[Attributes]] = defaultdict(list)
+        walk(archive.open(members[part]), lambda name, attributes: found[name].append(unprefixed(attributes)))
+        return found
+
+    book = elements("xl/workbook.xml")
+    targets = {link["Id"]: link["Target"].lower() for link in elements("xl/_rels/workbook.xml.rels")["Relationship"]}
+    parts = {entry["name"]: targets.get(entry["id"], "") for entry in book["sheet"]}
+    styles = _styles(archive, members["xl/styles.xml"]) if "xl/styles.xml" in members else {}
+    # A program that cannot calculate leaves a zero in each formula's cell, and asks for this.
+    is_stale = any(is_on(entry.get("fullCalcOnLoad")) for entry in book["calcPr"])
+    for sheet in sheets:
+        part = members["xl/" + parts[sheet.name or ""].lstrip("/").removeprefix("xl/")] if sheet.rows else None
+        if part and _has_more_than_values(archive, part, styles):
+            dresser = _Dresser(sheet, styles, is_stale)
+            walk(archive.open(part), dresser.start, dresser.end, dresser.text)
+
+
+def _styles(archive: ZipFile, part: str) -> dict[str, Style]:
+    """Those that are not plain, by their number."""
+    codes, struck, used, within = dict(_BUILT_IN), list[bool](), list[Attributes](), [""]
+
+    def start(name: str, attributes: Attributes) -> None:
+        if name in ("numFmts", "fonts", "fills", "cellStyleXfs", "cellXfs", "cellStyles", "dxfs"):
+            within[0] = name
+        match within[0], name:
+            case "numFmts", "numFmt":
+                codes[attributes["numFmtId"]] = attributes["formatCode"]
+            case "fonts", "font":
+                struck.append(False)
+            case "fonts", "strike":
+                struck[-1] = is_on(attributes.get("val", "1"))
+            case "cellXfs", "xf":
+                used.append(attributes)
+
+    walk(archive.open(part), start)
+    fonts = {str(number) for number, is_struck in enumerate(struck) if is_struck}
+    styles = (Style(codes.get(entry.get("numFmtId", ""), "General"), entry.get("fontId") in fonts) for entry in used)
+    return {str(number): style for number, style in enumerate(styles) if not is_plain(style)}
+
+
+def _has_more_than_values(archive: ZipFile, part: str, styles: dict[str, Style]) -> bool:
+    """Most large sheets have not, and searching their bytes is far quicker than parsing them."""
+    signs = [rb"hidden\s*=\s*.[1t]", rb"t\s*=\s*.e[\"']", rb"<f[ />]", rb":f[ />]", rb"zeroHeight"]
+    signs += [rb"ht\s*=\s*.0", rb"width\s*=\s*.0"]
+    signs += [rb"s\s*=\s*.(?:%b)[\"']" % "|".join(styles).encode()] * bool(styles)
+    with archive.open(part) as stream:
+        tail = b""
+        while chunk := stream.read(_CHUNK):
+            window = tail + chunk
+            if "0" in styles or any(re.search(sign, window) for sign in signs):
+                return True
+            tail = chunk[-100:]
+    return False
+
+
+class _Dresser:
+    def __init__(self, sheet: Sheet, styles: dict[str, Style], is_stale: bool) -> None:
+        self.sheet, self.styles, self.is_stale = sheet, styles, is_stale
+        self.row = -1
+        # The last cell that had an address, and how many have followed it.
+        self.address, self.past = "", 0
+        self.cell: Attributes = {}
+        self.has_formula, self.stored = False, ""
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        if name == "c":
+            self.cell, self.has_formula = attributes, False
+            self.address, self.past = (attributes["r"], 0) if "r" in attributes else (self.address, self.past + 1)
+        elif name == "f":
+            self.has_formula = True
+        elif name == "row":
+            self.row, self.address, self.past = int(attributes.get("r", self.row + 2)) - 1, "", 0
+            if is_on(attributes.get("hidden")) or float(attributes.get("ht", 1)) < 1:
+                self.sheet.hidden_rows.add(self.row)
+        elif name == "col" and (is_on(attributes.get("hidden")) or float(attributes.get("width", 1)) < 0.1):
+            width = len(self.sheet.rows[0])
+            self.sheet.hidden_columns.update(range(int(attributes["min"]) - 1, min(int(attributes["max"]), width)))
+        self.stored = ""
+
+    def text(self, text: str) -> None:
+        self.stored = text.strip() or self.stored
+
+    def end(self, name: str) -> None:
+        if name != "c":
+            return
+        kind, style = self.cell.get("t"), self.styles.get(self.cell.get("s", "0"))
+        if not (style or self.has_formula or kind == "e"):
+            return
+        row, column = self._position()
+        cell = self.sheet.at(row, column)
+        is_empty = cell in (None, "")
+        if kind == "e":
+            cell = self.stored if self.stored.startswith("#") else "#N/A"
+        elif self.has_formula and ((is_empty and kind != "str") or (self.is_stale and (is_empty or cell == 0))):
+            cell = uncalculated()
+        elif style and cell is not None and not is_empty:
+            cell = styled(cell, style)
+        else:
+            return
+        self.sheet.put(row, column, cell)
+
+    def _position(self) -> tuple[int, int]:
+        match = _ADDRESS.fullmatch(self.address.upper())
+        column = 0
+        for letter in match[1] if match else "":
+            column = 26 * column + ord(letter) - ord("A") + 1
+        return int(match[2]) - 1 if match else self.row, column - 1 + self.past

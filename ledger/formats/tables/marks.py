@@ -1,0 +1,44 @@
+"""What a row's marks do to it: its status, and the words that turn it round."""
+
+from ledger.domain.values.fields import shown
+from ledger.formats.tables.table import Record, Table
+from ledger.formats.tables.vocabulary import PATTERNS
+
+_PAYS = {"buy": "out", "reverse_repo": "out", "sell": "in", "repo": "in"}
+_MARKS = frozenset({"status", "withdrawn", "reversal", "direction", "way", "product", "position"})
+
+
+def standing_records(table: Table) -> list[Record]:
+    """Without those that are void, and with the marks taken off the rest."""
+    is_statement, standing = table.layout.kind.name == "statement", []
+    for record in table.records:
+        if not _MARKS.isdisjoint(values := record.values):
+            status, withdrawn = values.pop("status", None), values.pop("withdrawn", None)
+            # An order that is pending is still an order, but a pending entry is not in the balance.
+            if status == "void" or withdrawn == "yes" or (status == "pending" and is_statement):
+                table.notes.append(f"{table.grid.place(record.row)} was passed over: it is marked as void or pending")
+                continue
+            if not is_statement:
+                _take_marks(table, record)
+        standing.append(record)
+    return standing
+
+
+def _take_marks(table: Table, record: Record) -> None:
+    values = record.values
+    if values.pop("reversal", None) == "yes":
+        raise table.fault(record, "reversal", "the row reverses another: take it out, and undo that one by its id")
+    if values.pop("position", None) == "short":
+        values |= {name: -abs(values[name]) for name in ("quantity", "face_amount") if name in values}
+    expected = "out" if table.layout.kind.name == "instructions" else _PAYS.get(values.get("side", ""))
+    for mark, name in (("direction", "direction"), ("way", "amount")):
+        if (way := values.pop(mark, None)) and way != expected:
+            raise table.fault(record, name, "this has the money going the other way than the rest of the row does")
+        if way and mark == "way":
+            values["amount"] = abs(values["amount"])
+    product = values.pop("product", None)
+    if product and values.get("side") in ("buy", "sell"):
+        is_outright = PATTERNS["outright"].search(product) and not PATTERNS["not_outright"].search(product)
+        if not is_outright and table.hints.choices.get("product", {}).get(product) != "outright":
+            cure = "If it is one, call it outright under [choices.product] in a mapping file"
+            raise table.fault(record, "product", f"{shown(product)} is not known to be a purchase or a sale. {cure}")

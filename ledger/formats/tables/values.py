@@ -1,0 +1,169 @@
+"""A cell as the value of a field, by the unit, decimal mark and order of dates that its table has."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from ledger.domain.values.fields import shown
+from ledger.errors import malformed
+from ledger.formats.options import Hints
+from ledger.formats.tables import cells, figures
+from ledger.formats.tables.containers.sheet import Cell, Formatted
+from ledger.formats.tables.grid import Grid, Row
+from ledger.formats.tables.headings import Column, Layout
+from ledger.formats.tables.units import Unit, mentioned_units, read_currency, stated_units
+from ledger.formats.tables.vocabulary import CHOICES, TYPES, loosely, meaning_of
+
+NUMERIC = ("money", "quantity")
+# The digits of a code on China's exchanges. A shorter number has probably lost its zeros.
+_SECURITY_DIGITS = 6
+_FOOT_ROWS = 10
+_DOLLARS = ("USD", "HKD", "AUD", "CAD", "SGD", "NZD", "TWD")
+
+
+class Values:
+    def __init__(self, grid: Grid, layout: Layout, hints: Hints) -> None:
+        self.grid, self.layout, self.hints = grid, layout, hints
+        # The powers of ten of money and of what is counted, and the currency, where a title gives them.
+        self.powers: dict[bool, int] = {}
+        self.currency: str | None = None
+        foot = grid.rows[max(layout.start, len(grid.rows) - _FOOT_ROWS) :]
+        remarks = [row for row in foot if not any(map(figures.is_figure, filter(self._is_plain, row[1])))]
+        for row in (*grid.rows[: layout.top], *remarks):
+            self.take_units(row)
+        for _, title in grid.rows[: layout.top]:
+            for unit in mentioned_units(title):
+                self._take(unit)
+        self.mark = hints.decimal or self._decimal_mark()
+        self.order = hints.date_order or self._date_order()
+        self._own_choices = {
+            name: {loosely(word): meaning for word, meaning in words.items()} for name, words in hints.choices.items()
+        }
+
+    @staticmethod
+    def _is_plain(cell: Cell) -> bool:
+        return not isinstance(cell, str) or not re.search("单位|unit", cell, re.I)
+
+    def take_units(self, row: Row, *, is_late: bool = False) -> None:
+        """`is_late` if figures have been read already."""
+        try:
+            units = list(stated_units(row[1]))
+        except ValueError as error:
+            message = f"{shown(str(error))} is not a unit that is known, such as 元 or 万元"
+            raise malformed(self.grid.place(row[0]), message) from None
+        for unit in units:
+            if unit.power is not None and self.powers.get(unit.counts, 0 if is_late else unit.power) != unit.power:
+                raise malformed(self.grid.place(row[0]), "the table states two units: put each in its column's heading")
+            self._take(unit)
+
+    def _take(self, unit: Unit) -> None:
+        if unit.power is not None:
+            self.powers.setdefault(unit.counts, unit.power)
+        self.currency = self.currency or unit.currency
+
+    def _cells_of(self, *types: str) -> Iterator[Cell]:
+        positions = [column.position for name, column in self.layout.columns.items() if TYPES.get(name) in types]
+        body = self.grid.rows[self.layout.start :]
+        return (row[position] for _, row in body for position in positions if position < len(row))
+
+    def _decimal_mark(self) -> str | None:
+        """The one mark that the table's own numbers prove. Chinese tables never use a decimal comma."""
+        found = map(figures.decimal_marks, set(self._cells_of(*NUMERIC)))
+        proved = {marks[0] for marks in found if len(marks) == 1}
+        if not proved and any(re.search(r"[\u4e00-\u9fff]", each.heading) for each in self.layout.columns.values()):
+            return "."
+        return proved.pop() if len(proved) == 1 else None
+
+    def _date_order(self) -> str | None:
+        fitting = list(filter(None, map(cells.date_orders, set(self._cells_of("date", "moment", "clock")))))
+        common = set.intersection(*fitting) if fitting else set()
+        return common.pop() if len(common) == 1 else None
+
+    def read(self, name: str, column: Column, cell: Cell, row: dict[str, Any]) -> Any:
+        """Raises ValueError. What a figure shows beside its number, a currency or Dr or Cr, is put in `row`."""
+        # A statement's narrative moves nothing, and a spreadsheet makes an error of one that begins with a minus.
+        if name != "text" and isinstance(cell, str) and (why := cells.doubt_of(cell)):
+            raise ValueError(why)
+        match TYPES.get(name):
+            case "money" | "quantity":
+                return self._number(name, column, cell, row)
+            case "percent":
+                return figures.read_percent(cell, self.mark or ".")
+            case "count":
+                number = figures.read_number(
+                    cell.removesuffix("笔") if isinstance(cell, str) else cell, self.mark
+                ).value
+                return int(number) if number == int(number) else number
+            case "rating":
+                rating = cells.narrow(cells.read_text(cell)).upper()
+                return rating.replace("UNRATED", "unrated").replace("无评级", "unrated")
+            case "month":
+                return cells.read_month(cell)
+            case "date":
+                day = cells.read_moment(cell, self.order)
+                # A statement's rows are ordered by the time too.
+                return day.date() if isinstance(day, datetime) and self.layout.kind.name != "statement" else day
+            case "moment":
+                return cells.read_moment(cell, self.order)
+            case "clock":
+                return self._clock(cell)
+            case "code":
+                return cells.read_code(cell, None if name == "id" else _SECURITY_DIGITS * (name == "security"))
+            case "names":
+                return [part.strip() for part in re.split(r"[,;/|、，；\n]", cells.read_text(cell))]
+        text = cells.read_text(cell)
+        if name == "currency":
+            if (currency := read_currency(text)) is None:
+                raise ValueError(f"{shown(text)} is not a currency code such as CNY")
+            return currency
+        # A statement's reader sees for itself whether it can do without knowing these.
+        if name in CHOICES and not (self.layout.kind.name == "statement" and name == "direction"):
+            return self.choice(name, text)
+        return text
+
+    def _clock(self, cell: Cell) -> Any:
+        """A column of times may hold whole dates with them."""
+        with suppress(ValueError):
+            return cells.read_clock(cell)
+        if isinstance(cell, date) or len(str(cell)) >= 8 or isinstance(cell, float):
+            return cells.read_moment(cell, self.order)
+        return cells.read_clock(cell)
+
+    def _number(self, name: str, column: Column, cell: Cell, row: dict[str, Any]) -> Decimal:
+        power = column.power
+        if power is None:
+            is_scaled = TYPES[name] == "money" or name in ("quantity", "units")
+            power = self.powers.get(TYPES[name] != "money", 0) if is_scaled else 0
+        figure = figures.read_number(cell, self.mark, power)
+        if figure.way:
+            self._take_way(name, figure.way, cell, row)
+        currency = figure.currency or column.currency
+        if (
+            currency == "USD"
+            and (cell.look.before if isinstance(cell, Formatted) else str(cell)).lstrip("-(")[:1] == "$"
+        ):
+            currency = next((each for each in (row.get("currency"), column.currency) if each in _DOLLARS), currency)
+        if column.currency not in (None, currency):
+            raise ValueError(f"{shown(cell)} is in {currency}, but the row is in {column.currency}")
+        if currency and name != "to_amount" and row.setdefault("currency", currency) != currency:
+            raise ValueError(f"{shown(cell)} is in {currency}, but the row is in {row['currency']}")
+        return figure.value
+
+    def _take_way(self, name: str, way: str, cell: Cell, row: dict[str, Any]) -> None:
+        if name == "amount":
+            row["way"] = way
+        elif (name, way) not in (("debit", "out"), ("credit", "in")) and name not in ("balance", "opening", "closing"):
+            raise ValueError(f"{shown(cell)} is marked Dr or Cr, which does not fit this column")
+
+    def meaning(self, name: str, text: str) -> str | None:
+        own = self._own_choices.get(name, {}).get(loosely(text))
+        return CHOICES[name].get(loosely(own)) if own else meaning_of(text, CHOICES[name])
+
+    def choice(self, name: str, text: str) -> str:
+        if (meaning := self.meaning(name, text)) is None:
+            known = ", ".join(dict.fromkeys(CHOICES[name].values()))
+            raise ValueError(f"{shown(text)} is none of {known}: say what it means under [choices] in a mapping file")
+        return meaning

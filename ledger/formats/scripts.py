@@ -54,7 +54,10 @@ class Tally:
     def is_korean(self) -> bool:
         ideographs = self._ideographs()
         korean = sum(each.encode("gb18030").decode("cp949", "replace") in _KOREAN for each in ideographs)
-        return korean > sum(each in _CHINESE for each in ideographs) and korean >= 0.6 * len(ideographs)
+        # Two characters are too few to go by a lead of one.
+        return korean > sum(each in _CHINESE for each in ideographs) + (len(ideographs) < 3) and korean >= 0.6 * len(
+            ideographs
+        )
 
     def is_chinese(self) -> bool:
         # Western accents and Cyrillic come out as rare characters in the middle of words, Big5 and kana as others.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ledger.errors import malformed
 from ledger.formats.options import Hints
+from ledger.formats.tables.cells import doubt_of
 from ledger.formats.tables.containers.sheet import Cell
 from ledger.formats.tables.grid import Grid, cell_at, column_letters
 from ledger.formats.tables.heading_words import Heading, read_heading, stacked
@@ -71,7 +72,13 @@ def _is_face(heading: Heading) -> bool:
 
 
 def _is_wordy(cells: list[Cell]) -> bool:
-    return all(isinstance(cell, str) and len(cell) < 100 and not re.search("[1-9]", cell) for cell in cells)
+    return all(
+        isinstance(cell, str)
+        and len(cell) < 100
+        and not re.search("[0-9]", cell.replace("'000", ""))
+        and not doubt_of(cell)
+        for cell in cells
+    )
 
 
 def _stack(grid: Grid, top: int, start: int) -> dict[int, Heading]:
@@ -109,14 +116,12 @@ def _goes_on(grid: Grid, top: int, start: int, ranks: Ranks) -> bool:
         column.position for field, _, column in _matches(above, ranks) if TYPES.get(field) in ("money", "quantity")
     }
     joined = _stack(grid, top, start)
+    uppers = {key for heading in above.values() for key in heading.keys}
     return any(
         _RULER.fullmatch(loosely(heading.text))
         or (index in figures and (unit_in(heading.text) or not heading.keys))
         or any(key in ranks for key in heading.keys)
-        or (
-            index in joined
-            and any(key in ranks and heading.keys[-1] in key for key in joined[index].keys if heading.keys)
-        )
+        or (index in joined and any(key in ranks and key not in uppers for key in joined[index].keys))
         for index, heading in _headings(cells).items()
         if loosely(heading.text)
     )

@@ -31,10 +31,26 @@ def label_named(text: str) -> str | None:
     return LABELS.get(keys[0]) if keys else None
 
 
+def _is_label(text: str) -> bool:
+    return bool(re.search("[:：](?![0-9]{2})", text) or label_named(text))
+
+
+def is_all_labels(row: list[Cell]) -> bool:
+    """Whether their values must be in the row below."""
+    filled = [cell for cell in row if cell != ""]
+    return len(filled) > 1 and all(isinstance(cell, str) and label_named(cell) for cell in filled)
+
+
+def labels_over(labels: list[Cell], row: list[Cell]) -> Iterator[tuple[str, Column, Cell]]:
+    for index, (label, cell) in enumerate(zip(labels, row, strict=False)):
+        for name, column, value in labels_in([label, cell]):
+            yield name, column._replace(position=index), value
+
+
 def labels_in(row: list[Cell], balance: int | None = None) -> Iterator[tuple[str, Column, Cell]]:
     """What each label names, where its value is, and the value. `balance` is the position of that column."""
     for label, index, value in _pairs(row, balance):
         # A label with no value is followed by the next label.
-        if (name := label_named(label)) and not (isinstance(value, str) and re.search("[:：](?![0-9]{2})", value)):
+        if (name := label_named(label)) and not (isinstance(value, str) and _is_label(value)):
             heading = read_heading(label)
             yield name, Column(index, label, heading.power, heading.currency), value

@@ -5,17 +5,15 @@ from contextlib import suppress
 from ledger.errors import MalformedInput, malformed
 from ledger.formats.content import Content
 from ledger.formats.options import Hints
-from ledger.formats.tables.cells import is_blank, narrow, read_text
 from ledger.formats.tables.commands import READERS
 from ledger.formats.tables.containers.sheet import Sheet
 from ledger.formats.tables.containers.workbook import workbook_sheets
-from ledger.formats.tables.grid import SEPARATORS, Grid, cell_at, sheet_grid, text_grid
+from ledger.formats.tables.grid import SEPARATORS, Grid, sheet_grid, text_grid
 from ledger.formats.tables.headings import ROWS_SEARCHED, find_layout, nearest_miss
 from ledger.formats.tables.records import read_table
 from ledger.formats.tables.statement import table_statements
-from ledger.formats.tables.table import Table
 from ledger.formats.tables.valuation.reading import read_valuation
-from ledger.formats.tables.vocabulary import GUIDE_SHEET, MARKET_DATA, OWNER_HEADINGS, loosely
+from ledger.formats.tables.vocabulary import GUIDE_SHEET
 
 
 def read_delimited(text: str, name: str, hints: Hints, reconciling: bool) -> Content:
@@ -35,18 +33,6 @@ def read_delimited(text: str, name: str, hints: Hints, reconciling: bool) -> Con
     return read_grids(
         [text_grid(text, name, separator)], name, "tsv" if separator == "\t" else "csv", hints, reconciling
     )
-
-
-def _owners(table: Table) -> dict[str, str]:
-    if table.layout.kind.name in MARKET_DATA or table.hints.first_row:
-        return {}
-    positions = [column.position for column in table.layout.others if loosely(column.heading) in OWNER_HEADINGS]
-    return {
-        narrow(read_text(cell)): table.grid.place(record.row, index)
-        for index in positions
-        for record in reversed(table.records)
-        if not is_blank(cell := cell_at(record.cells, index))
-    }
 
 
 def read_workbook(data: bytes, name: str, hints: Hints, reconciling: bool) -> Content:
@@ -99,7 +85,7 @@ def read_grids(grids: list[Grid], name: str, file_format: str, hints: Hints, rec
         elif table.records or "closing" in table.facts:
             content.statements += table_statements(table)
         content.notes += table.notes
-        content.funds = _owners(table) | content.funds
+        content.funds = table.owners | content.funds
     if not found:
         cure = "Start from `custody template`, or name the columns in a --mapping file"
         raise malformed(

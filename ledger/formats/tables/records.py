@@ -1,26 +1,22 @@
 """The rows under a table's headings, as typed values."""
 
-import re
 from typing import Any
 
 from ledger.errors import MalformedInput, Problem
 from ledger.formats import limits
 from ledger.formats.options import Hints
 from ledger.formats.tables import cells, figures
+from ledger.formats.tables.asides import aside
 from ledger.formats.tables.containers.sheet import Cell
 from ledger.formats.tables.grid import Grid, Merged, cell_at, column_letters
 from ledger.formats.tables.headings import Column, Layout
-from ledger.formats.tables.labels import label_named, labels_in
+from ledger.formats.tables.labels import is_all_labels, labels_in, labels_over
 from ledger.formats.tables.marks import standing_records
 from ledger.formats.tables.table import Record, Table
 from ledger.formats.tables.totals import Total, disagreements, labelled_total, totals_in
-from ledger.formats.tables.values import NUMERIC, Values
-from ledger.formats.tables.vocabulary import TYPES, loosely
+from ledger.formats.tables.values import Values
+from ledger.formats.tables.vocabulary import MARKET_DATA, OWNER_HEADINGS, TYPES, loosely
 
-_TOTAL = re.compile(
-    r"(?:grand|sub|page)?totals?(?:[a-z]{3}|amount|[0-9]+)?|sum|.{0,8}(?:合计|总计|小计|汇总|总笔数|总金额).{0,30}"
-)
-_TOTAL_ALONE = re.compile(r"(?:[本当]?[日月页期] ?)?[合总小] *计[:：]?|(?i:(?:grand |sub-?|daily |page )total:?)")
 # Where a hidden row would move money or securities, nobody who checked the sheet has seen it.
 _MOVING = ("instructions", "trades", "clearing", "registrar")
 # The labels that may change part of the way down, for the rows below them.
@@ -39,6 +35,7 @@ class _Reader:
         self.problems: list[Problem] = []
         self.totals: list[Total] = []
         self.positions = {column.position for column in self.columns.values()}
+        self.labels_above: list[Cell] = []
         # For each label that changes, the rows at which it does.
         self.sections: dict[str, list[tuple[int, Any]]] = {}
 
@@ -46,12 +43,17 @@ class _Reader:
         table, layout = self.table, self.table.layout
         for number, title in self.grid.rows[: layout.top]:
             self._read_labels(number, title)
+        self.labels_above = []
         headings = [row for _, row in self.grid.rows[layout.top : layout.start]]
         for number, row in self.body:
             if row in headings or all(isinstance(cell, str) and not cell.strip("-=_*: ") for cell in row):
                 continue
-            if with_asides and (aside := self._aside(row)):
-                self._read_aside(number, row, is_total=aside == "total")
+            if self.labels_above and all(figures.is_figure(cell) for cell in row if cell != ""):
+                self._read_labels(number, row)
+                continue
+            self.labels_above = []
+            if with_asides and (taken_for := aside(table.values, row)):
+                self._read_aside(number, row, is_total=taken_for == "total")
             elif any(cell != "" for cell in row[layout.width :]):
                 message = "the row has more cells than there are headings: is a separator inside a cell not in quotes?"
                 self.problems.append(Problem(self.grid.place(number), "", message))
@@ -62,6 +64,7 @@ class _Reader:
         self._check_the_end()
         self._check_what_is_hidden()
         self._apply_sections()
+        self._find_owners()
         if self.totals and with_asides and not self.problems:
             self.problems += disagreements(table, self.totals)
         if self.problems:
@@ -102,80 +105,35 @@ class _Reader:
                         f"{grid.name}: column {column_letters(column.position)} is hidden, and was read"
                     )
 
-    def _aside(self, row: list[Cell]) -> str | None:
-        """Whether a row is a "total", or a "remark" such as a balance brought forward, and so no record."""
-        own = {
-            name: row[c.position] for name, c in self.columns.items() if c.position < len(row) and row[c.position] != ""
-        }
-        dated = any(
-            self._is_date(cell) for name, cell in own.items() if TYPES.get(name) in ("date", "moment") or name == "time"
-        )
-        has_figure = any(
-            TYPES.get(name) in NUMERIC
-            and name != "balance"
-            and (not isinstance(cell, str) or figures.decimal_marks(cell))
-            for name, cell in own.items()
-        )
-        if any(
-            isinstance(cell, str) and ("计" in cell or "otal" in cell) and _TOTAL_ALONE.fullmatch(cell) for cell in row
-        ):
-            # A payment may have such a word for its purpose.
-            if not own.keys() & {"payee_name", "payee_account", "counterparty", "security"} or not dated:
-                return "total"
-        if dated and has_figure:
-            return None
-        filled = [cell for cell in row if cell != ""]
-        words = [re.split("[:：]", cell)[0] for cell in filled if isinstance(cell, str)]
-        if any(label_named(word) in ("opening", "closing") for word in words):
-            return "remark"
-        if dated:
-            return None
-        if isinstance(filled[0], str) and _TOTAL.fullmatch(loosely(words[0])):
-            return "total"
-        labelled = sum(isinstance(cell, str) and re.search("[:：]", cell) is not None for cell in filled)
-        if (
-            isinstance(filled[0], str)
-            and label_named(words[0])
-            and not (has_figure and len(filled) > 2 * sum(map(bool, map(label_named, words))))
-        ):
-            return "remark"
-        is_bare_code = len(filled) == 1 and "security" in own and re.fullmatch(r"[\w.]+", str(filled[0]), re.ASCII)
-        is_remark = not has_figure and not is_bare_code and (len(filled) == 1 or 2 * labelled >= len(filled))
-        return "remark" if is_remark else None
-
-    def _is_date(self, cell: Cell) -> bool:
-        try:
-            cells.read_moment(cell, self.table.values.order or "dmy")
-        except ValueError:
-            return False
-        return True
-
     def _read_aside(self, number: int, row: list[Cell], *, is_total: bool) -> None:
         self.table.values.take_units((number, row), is_late=True)
-        if self._read_labels(number, row):
-            return
-        self.table.notes.append(f"{self.grid.place(number)} was taken for a total or a remark")
+        if not (labelled := self._read_labels(number, row)):
+            self.table.notes.append(f"{self.grid.place(number)} was taken for a total or a remark")
+        rest = ["" if index in labelled else cell for index, cell in enumerate(row)]
         try:
-            self.totals += totals_in(self.table, number, row) if is_total else ()
+            self.totals += totals_in(self.table, number, rest) if is_total else ()
         except ValueError as error:
             self.problems.append(Problem(self.grid.place(number), "", str(error)))
 
-    def _read_labels(self, number: int, row: list[Cell]) -> bool:
+    def _read_labels(self, number: int, row: list[Cell]) -> set[int]:
+        """Returns where the values were."""
         in_body = bool(self.body) and number >= self.body[0][0]
         balance = self.columns["balance"].position if in_body and "balance" in self.columns else None
-        found = False
-        for name, column, cell in labels_in(row, balance):
+        found = set()
+        above, self.labels_above = self.labels_above, row if is_all_labels(row) else []
+        for name, column, cell in (*labels_over(above, row), *labels_in(row, balance)):
             try:
                 value = self.table.values.read(name, column, cell, {})
             except ValueError as error:
                 if self._matters(name, cell):
                     self.problems.append(Problem(self.grid.place(number, column.position), name, str(error)))
                 continue
-            found = True
+            found.add(column.position)
             if name.startswith(("total", "count")):
                 self.totals.append(labelled_total(self.table, number, column.position, name, value))
             elif name in _SECTIONS and (name in self.sections or self.table.facts.get(name, value) != value):
-                self.sections.setdefault(name, []).append((number, value)) if in_body else None
+                if in_body:
+                    self.sections.setdefault(name, []).append((number, value))
             elif name == "closing":
                 # Each page may end with its balance.
                 self.table.facts[name] = value if in_body else self.table.facts.get(name, value)
@@ -209,6 +167,18 @@ class _Reader:
                     value = ahead.pop()[1]
                 record.values.setdefault(name, value)
 
+    def _find_owners(self) -> None:
+        table = self.table
+        columns = [column for column in table.layout.others if loosely(column.heading) in OWNER_HEADINGS]
+        for column in () if table.layout.kind.name in MARKET_DATA else columns:
+            for record in table.records:
+                merged = self.grid.covered.get(record.row, {}).get(column.position)
+                if not cells.is_blank(cell := merged.cell if merged else cell_at(record.cells, column.position)):
+                    owner = cells.narrow(cells.read_text(cell))
+                    record.fund = record.fund or owner
+                    if owner not in table.owners:
+                        table.owners[owner] = self.grid.place(record.row, column.position)
+
     def _record(self, number: int, row: list[Cell]) -> Record:
         record, covered, read = Record(number, {}, row), self.grid.covered.get(number), self.table.values.read
         for name, column in self.columns.items():
@@ -228,7 +198,7 @@ class _Reader:
         if cells.is_blank(merged.cell) or merged.row < self.body[0][0]:
             return ""
         is_shared = merged.column != column.position and merged.column in self.positions
-        if is_shared and TYPES.get(name) is None and name in ("text", "name"):
+        if is_shared and name in ("text", "name"):
             return ""
         is_summed = TYPES.get(name) == "money" or name in ("quantity", "units")
         if is_shared or (merged.row != number and is_summed):

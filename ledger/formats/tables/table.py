@@ -20,6 +20,7 @@ class Record:
     row: int
     values: dict[str, Any]
     cells: list[Cell]
+    fund: str | None = None
 
 
 @dataclass(slots=True)
@@ -32,6 +33,8 @@ class Table:
     # What the labels above and below the table say.
     facts: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # Each fund that a row says it belongs to, and the first cell that says so.
+    owners: dict[str, str] = field(default_factory=dict)
 
     def problem(self, record: Record, name: str, message: str) -> Problem:
         column = self.layout.columns.get(name)

@@ -127,7 +127,12 @@ def disagreements(table: Table, totals: list[Total]) -> Iterator[Problem]:
     first = table.records[0].row if table.records else 0
     for total in totals:
         here, figure = at[total.row], abs(total.figure)
-        keys = [key for key in sums if key[0] in total.fields and _fits(key[1], total.way)]
+        own = [key for key in sums if key[0] in total.fields]
+        keys = [key for key in own if total.way and key[1].startswith(total.way)]
+        if total.way and not keys and not figure:
+            continue
+        # The words of a total such as 付款合计 may name a way that all of the rows have.
+        keys = keys or [key for key in own if not key[1].startswith(("in", "out"))]
         if total.row < first:
             # Above the table, it is of all of it, or of the rows down to the next total.
             following = at[next((stop for stop in stops if stop > first), max(at))]
@@ -135,14 +140,8 @@ def disagreements(table: Table, totals: list[Total]) -> Iterator[Problem]:
         else:
             starts = ((key, (here.get(key, ZERO) + sign * figure).quantize(_NOISE)) for key in keys for sign in (1, -1))
             agrees = any(start in passed[key] or not start for key, start in starts)
-        if not agrees and (figure or (keys and total.row < first)):
+        if not agrees and (figure or keys):
             yield _problem(table, total, sums if total.row < first else here)
-
-
-def _fits(which: str, way: str | None) -> bool:
-    is_one_way = which.startswith(("in", "out"))
-    # The words of a total such as 付款合计 may name a way that all of the rows have.
-    return not is_one_way or which.startswith(way or "neither")
 
 
 def _problem(table: Table, total: Total, sums: dict[Key, Decimal]) -> Problem:

@@ -131,7 +131,10 @@ def as_shown(number: float, text: str) -> Cell:
     digits = re.sub("[^0-9]", "", match[2])[:30]
     last = re.search("[.,]([0-9]{1,20})$", match[2])
     # The last mark may part the decimals or the thousands.
-    readings = [(int(digits) / 10**places, 10.0**-places) for places in {0, len(last[1]) if last else 0}]
+    decimals = len(last[1]) if last else 0
+    readings = [
+        (int(digits) / 10**places, 0.501 / 10**places) for places in {decimals, 0 if decimals == 3 else decimals}
+    ]
     fitting = (s for s in _SCALES if any(abs(abs(number) / 10**s - seen) <= step for seen, step in readings))
     scale = -2 if "%" in text else next(fitting, 0)
     padded = len(digits) if digits == match[2] and digits.startswith("0") else 0

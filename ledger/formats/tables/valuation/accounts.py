@@ -44,10 +44,10 @@ class Account:
         """Whether it is, or is under, the sub-account for what a holding has gained."""
         if self.above and self.above[-1].is_gain:
             return True
-        if not self.above or self.record.values.get("quantity"):
+        if len(self.code) == 4 or self.record.values.get("quantity"):
             return False
-        own = self.code.removeprefix(self.above[-1].code).strip(". ")
-        return own == "99" or bool(PATTERNS["gain"].search(self.name))
+        own = self.code.removeprefix(self.above[-1].code).strip(". ") if self.above else ""
+        return "99" in (own, self.code[6:8], *self.code.split(".")[-2:-1]) or bool(PATTERNS["gain"].search(self.name))
 
     @cached_property
     def security(self) -> str:
@@ -79,7 +79,7 @@ class Account:
         if not is_top_named and self.code[:4] in _NOT_HELD:
             return _NOT_HELD[self.code[:4]]
         # A gain that is not set against any one holding.
-        return "other" if self.is_gain and not self.above[-1].is_gain and len(self.security) <= 2 else "security"
+        return "other" if self.is_gain and len(self.security) <= 2 else "security"
 
 
 def tree(records: list[Record]) -> list[Account]:
@@ -119,9 +119,10 @@ def without_repeats(accounts: list[Account]) -> Iterator[list[Account]]:
 
 
 def lowest(account: Account, out: list[tuple[Account, Decimal]]) -> list[Account]:
-    """The accounts under it that make up its value. It is put in `out`, with their sum, if none do."""
+    """The accounts that make up its value. It is put in `out`, with their sum, if it is the lowest that is out."""
     if not account.below:
         return [account]
+    known = len(out)
     parts = {child: lowest(child, out) for child in account.below}
     found = [leaf for part in parts.values() for leaf in part]
     if account.value is None:
@@ -133,5 +134,6 @@ def lowest(account: Account, out: list[tuple[Account, Decimal]]) -> list[Account
     for way in (*ways, *without_repeats(found)):
         if total(way) == account.value:
             return way
-    out.append((account, total(found)))
+    if len(out) == known:
+        out.append((account, total(found)))
     return found

@@ -21,7 +21,8 @@ _TOTALS = "|".join(
 )
 # A row's number may come first, and a class either before the label or after it.
 _LABEL = re.compile(
-    rf"[-\s]*(?:[0-9]{{3}})?(?:其中 ?:? ?)?(?P<before>[A-Za-z0-9]{{1,8}} ?[类级]|[优劣]先?后?级)?{PATTERNS['product_words'].pattern}"
+    rf"[-\s]*(?:[0-9]{{3}})?(?:其中 ?:? ?)?(?P<before>[A-Za-z0-9]{{1,8}} ?[类级]|[优劣]先?后?级)?"
+    rf"{PATTERNS['product_words'].pattern}"
     rf"(?:{_TOTALS})(?P<after>\s*(?:[:(\[_-]|其中|[A-Z] ?[类级]?$).*)?\s*",
     re.I | re.S,
 )

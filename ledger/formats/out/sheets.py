@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from io import BytesIO, StringIO
@@ -20,6 +20,8 @@ _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r\n]")
 _FRAGILE = re.compile(r"0[0-9]+|[0-9]{12,}|[0-9]+[eE][0-9]+")
 _SPREADSHEET_DIGITS = 15
 _SPREADSHEET_ROWS = 1_048_576
+# One fewer than a cell holds, for the space that guards text which looks like markup.
+_CELL_CHARACTERS = 32_766
 
 
 def _text(value: object) -> str:
@@ -58,6 +60,28 @@ def to_csv(rows: Rows, fields: Sequence[str], say: Language = ENGLISH) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
+def _columns(values: list[Any], heading: str, say: Language) -> Iterator[tuple[str, list[Any]]]:
+    """One column, and as many more as its longest text needs: a cell holds only so much."""
+    values = [
+        value if value is None or isinstance(value, int | Decimal | date | time) else _text(value) for value in values
+    ]
+    pieces = {
+        row: _pieces(text)
+        for row, text in enumerate(values)
+        if isinstance(text, str) and 2 * len(text) > _CELL_CHARACTERS
+    }
+    yield heading, [pieces[row][0] if row in pieces else value for row, value in enumerate(values)]
+    for part in range(1, max(map(len, pieces.values()), default=0)):
+        rest = {row: each[part] for row, each in pieces.items() if part < len(each)}
+        yield say.sentence(f"{heading} (continued, part {part + 1})"), [rest.get(row) for row in range(len(values))]
+
+
+def _pieces(text: str) -> list[str]:
+    # A spreadsheet counts a rare character as two.
+    size = _CELL_CHARACTERS // (1 + (max(text) > "\uffff"))
+    return [text[start : start + size] for start in range(0, len(text), size)]
+
+
 class Workbook:
     def __init__(self) -> None:
         import xlsxwriter
@@ -77,10 +101,13 @@ class Workbook:
             raise LedgerError(f"{len(rows):,} rows do not fit a worksheet: write CSV, or narrow the view")
         sheet = self.book.add_worksheet(name[:31])
         sheet.freeze_panes(1, 0)
-        for column, field in enumerate(fields):
-            sheet.write_string(0, column, say.heading(field), self._heading)
-            widths = [self._write(sheet, number, column, row[field]) for number, row in enumerate(rows, 1)]
-            sheet.set_column(column, column, min(max([width(say.heading(field)), *widths]) + 2, 60))
+        columns = (
+            column for field in fields for column in _columns([row[field] for row in rows], say.heading(field), say)
+        )
+        for position, (heading, values) in enumerate(columns):
+            sheet.write_string(0, position, heading, self._heading)
+            widths = [self._write(sheet, number, position, value) for number, value in enumerate(values, 1)]
+            sheet.set_column(position, position, min(max([width(heading), *widths]) + 2, 60))
         return sheet
 
     def _write(self, sheet: Any, row: int, column: int, value: object) -> int:
@@ -110,7 +137,7 @@ class Workbook:
                 self.format(pattern),
             )
             return len(pattern)
-        text = f"{value:f}" if isinstance(value, Decimal) else _text(value)
+        text = f"{value:f}" if isinstance(value, Decimal) else str(value)
         # The library takes text of this shape for its own markup, and would write it unescaped.
         sheet.write_string(row, column, f"{text} " if text.startswith("<r>") else text, self.format("@"))
         return width(text)

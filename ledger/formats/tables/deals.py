@@ -39,8 +39,10 @@ def settle_deals(table: Table) -> None:
         if owed and "amount" in record.values:
             if meaning != "gross" or owed.keys() & {*interest} or not _are_apart(table, record, owed):
                 first = next(iter(owed))
-                message = f"whether {first.heading!r} is in {column.heading!r}, or is paid with it, is not known"
-                raise malformed(table.grid.place(record.row, first.position), f"{message}: {_CURE}", "amount")
+                message = (
+                    f"whether {first.heading!r} is in {column.heading!r}, or is paid with it, is not known: {_CURE}"
+                )
+                raise malformed(table.grid.place(record.row, first.position), message, "amount")
             record.values["amount"] += sum(owed.values(), ZERO) * (1 if record.values["side"] == "buy" else -1)
             added = True
     if added:

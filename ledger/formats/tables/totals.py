@@ -96,11 +96,11 @@ def _shares(table: Table, record: Record, fields: set[str]) -> Iterator[tuple[Ke
         if (figure := Decimal(1) if name == "count" else values.get(name)) is not None:
             yield (name, ""), figure
             yield (name, way), abs(figure)
-            yield (name, f"{way} as signed"), figure
+            yield (name, f"{way}-signed"), figure
             if name != "count":
                 yield (name, "unsigned"), abs(figure)
                 yield (name, "net"), -abs(figure) if way == "out" else abs(figure)
-                yield (name, values.get("currency", "no currency")), figure
+                yield (name, values.get("currency", "unnamed")), figure
             if stands:
                 yield (name, "standing"), figure
 
@@ -154,5 +154,6 @@ def _problem(table: Table, total: Total, sums: dict[Key, Decimal]) -> Problem:
     )
     if name == "count":
         return Problem(place, "", f"the table counts {stated} rows, but has {found}: is one missing or added?")
-    message = f"the total is {stated:,}, but the rows add up to {found:,}, which is {abs(stated - found):,} out"
-    return Problem(place, name, f"{message}: is a row missing or added?")
+    hint = "is a row missing or added?"
+    message = f"the total is {stated:,}, but the rows add up to {found:,}, which is {abs(stated - found):,} out: {hint}"
+    return Problem(place, name, message)

@@ -1,12 +1,13 @@
 import csv
 from datetime import datetime
-from io import StringIO
+from io import BytesIO, StringIO
 from pathlib import Path
 
 import openpyxl
 import pytest
 from lxml import etree
 
+from ledger.formats.out.sheets import to_xlsx
 from projections import account_statement, trade_status_advice
 from projections.view import NAMES, View
 from tests.app.examples import prepare_examples
@@ -58,6 +59,15 @@ def test_a_workbook_has_typed_cells_and_loses_no_digit(busy, custody, tmp_path):
     assert [rows[1][name].value for name in ("ref", "amount", "at")] == ["000123", 1234.5, datetime(2026, 3, 2, 10)]
     assert (rows[1]["amount"].number_format, rows[7]["amount"].value) == ("#,##0.00", "90071992547409.93")
     assert rows[-1]["at"].value.day == 3
+
+
+@pytest.mark.parametrize("text", ["审计费," * 20_000, "𠮷" * 20_000, "x" * 32_767], ids=["long", "rare", "full"])
+def test_a_text_too_long_for_a_cell_goes_on_in_the_next_columns(text):
+    rows = [{"note": text, "amount": 1}, {"note": "short", "amount": 2}]
+    headings, first, second = openpyxl.load_workbook(BytesIO(to_xlsx(rows, ["note", "amount"], "view"))).active.values
+    assert (headings[:2], headings[-1]) == (("note", "note (continued, part 2)"), "amount")
+    assert ("".join(first[:-1]), first[-1], second[:2], second[-1]) == (text, 1, ("short", None), 2)
+    assert max(len(cell.encode("utf-16-le")) // 2 for cell in first[:-1]) <= 32_767
 
 
 def test_every_view_is_written_both_ways_and_never_over_a_database(ledger, custody, tmp_path):

@@ -193,6 +193,11 @@ def test_a_web_page_s_labels_may_stand_outside_its_tables_or_in_one_around_them(
     assert meaning(read(packed)) == [statement]
 
 
+def test_a_web_page_s_number_must_be_the_one_that_it_shows(read):
+    assert "the cell shows the error #N/A" in read(as_html(payments(Shown(0, "", ERROR))))
+    assert "it shows 12.50, but holds 99" in read(as_html(payments(Shown(99, "", "12.50"))))
+
+
 def test_a_page_that_is_cut_short_or_past_a_limit_is_refused(read, monkeypatch):
     assert "cut short" in read(as_html(payments(1, 2))[:-80])
     assert "cut short" in read(as_xml(payments(1, 2))[:-80])

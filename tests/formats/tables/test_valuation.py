@@ -82,10 +82,10 @@ def test_an_account_goes_under_the_heading_that_its_names_give(read, rows, headi
 def test_a_table_that_does_not_add_up_says_by_how_much_and_where(read):
     notes = [note.partition(", ")[2] for note in read(PLAIN.replace("32,640", "32,600"))["notes"]]
     assert notes == [
-        "row 11, cell F11: the accounts add up to 985, but the table says 1,025, which is 40 out",
-        "row 6: the accounts under 11020101 add up to 600, but the table says 640, which is 40 out",
+        "row 11, cell F11: the sum of the accounts is 985, but the table says 1,025, which is 40 out",
+        "row 6: the sum of the accounts under 11020101 is 600, but the table says 640, which is 40 out",
     ]
-    assert "assets less liabilities come to 1,035" in read(PLAIN.replace("1040", "1050"))["notes"][0]
+    assert "assets less liabilities is 1,035" in read(PLAIN.replace("1040", "1050"))["notes"][0]
     assert "for both 2026-03-02 and 2026-03-03" in read(PLAIN + "估值日期：2026-03-03\n")
 
 

@@ -121,7 +121,9 @@ def is_plain(style: Style) -> bool:
 
 def as_shown(number: float, text: str) -> Cell:
     """For files that keep a number's text beside it, and not its format."""
-    if not number:
+    if text.startswith(("#", "Err:")) and not (number and text.startswith("###")):
+        return text
+    if not number and not re.search("[1-9]", text):
         return number
     if not text.strip():
         return doubtful(number, NOT_SHOWN)
@@ -136,7 +138,9 @@ def as_shown(number: float, text: str) -> Cell:
         (int(digits) / 10**places, 0.501 / 10**places) for places in {decimals, 0 if decimals == 3 else decimals}
     ]
     fitting = (s for s in _SCALES if any(abs(abs(number) / 10**s - seen) <= step for seen, step in readings))
-    scale = -2 if "%" in text else next(fitting, 0)
+    scale = -2 if "%" in text else next(fitting, None)
+    if scale is None:
+        return doubtful(text, f"it shows {text[:60]}, but holds {number:.15g}")
     padded = len(digits) if digits == match[2] and digits.startswith("0") else 0
     look = _with_minus(Look(scale, _bare(match[1]), _bare(match[3]), padded))
     # The colour that stands for a minus is not in the text.

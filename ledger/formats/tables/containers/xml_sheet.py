@@ -11,8 +11,8 @@ from ledger.formats.tables.containers.number_formats import Style, is_plain, sty
 from ledger.formats.tables.containers.sheet import Cell, Merge, Sheet, Unreadable, uncalculated
 
 # It has names for the usual formats.
-_NAMED = {"Percent": "0.00%", "Euro Currency": '"€"0.00'} | dict.fromkeys(
-    ("General Number", "Currency", "Fixed", "Standard", "Scientific", "Yes/No", "True/False", "On/Off"), "General"
+_NAMED = {"Percent": "0.00%", "EuroCurrency": '"€"0.00'} | dict.fromkeys(
+    ("GeneralNumber", "Currency", "Fixed", "Standard", "Scientific", "Yes/No", "True/False", "On/Off"), "General"
 )
 
 
@@ -83,7 +83,7 @@ class _Reader:
                 self.styles[self.style] = self.styles.get(attributes.get("Parent", ""), Style())
             case "NumberFormat" if self.style in self.styles:
                 code = attributes.get("Format", "General")
-                self.styles[self.style] = self.styles[self.style]._replace(code=_NAMED.get(code, code))
+                self.styles[self.style] = self.styles[self.style]._replace(code=_NAMED.get(code.replace(" ", ""), code))
             case "Font" if self.style in self.styles and is_on(attributes.get("StrikeThrough")):
                 self.styles[self.style] = self.styles[self.style]._replace(is_struck=True)
 

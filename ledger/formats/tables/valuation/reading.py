@@ -102,17 +102,17 @@ def _proof(
     place, totals = foot.places.get("net_assets", table.grid.name), foot.totals
 
     def differs(where: str, what: str, found: Decimal, stated: Decimal) -> str:
-        return f"{where}: {what} to {found:,}, but the table says {stated:,}, which is {abs(stated - found):,} out"
+        return f"{where}: {what} is {found:,}, but the table says {stated:,}, which is {abs(stated - found):,} out"
 
     if (found := sum((line["value"] for line in lines), ZERO)) != net_assets:
-        yield differs(place, "the accounts add up", found, net_assets)
+        yield differs(place, "the sum of the accounts", found, net_assets)
         for account, below in out[:_ACCOUNTS_NAMED]:
             where = table.grid.place(account.record.row)
-            yield differs(where, f"the accounts under {account.code} add up", below, account.value or ZERO)
+            yield differs(where, f"the sum of the accounts under {account.code}", below, account.value or ZERO)
     if totals.keys() >= {"assets", "liabilities"}:
         assets, liabilities = totals["assets"], totals["liabilities"]
         if net_assets not in (assets - liabilities, assets - abs(liabilities)):
-            yield differs(place, "assets less liabilities come", assets - liabilities, net_assets)
+            yield differs(place, "assets less liabilities", assets - liabilities, net_assets)
     shares = [each["net_assets"] for each in foot.classes.values() if "net_assets" in each]
     if len(shares) > 1 and sum(shares) != net_assets:
-        yield differs(place, "the classes add up", sum(shares), net_assets)
+        yield differs(place, "the sum of the classes", sum(shares), net_assets)

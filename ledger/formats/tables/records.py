@@ -13,7 +13,7 @@ from ledger.formats.tables.headings import Column, Layout
 from ledger.formats.tables.labels import is_all_labels, labels_in, labels_over
 from ledger.formats.tables.marks import standing_records
 from ledger.formats.tables.table import Record, Table
-from ledger.formats.tables.totals import Total, disagreements, labelled_total, totals_in
+from ledger.formats.tables.totals import Total, disagreements, labelled_total, summed_columns, totals_in
 from ledger.formats.tables.values import Values
 from ledger.formats.tables.vocabulary import MARKET_DATA, OWNER_HEADINGS, TYPES, loosely
 
@@ -122,6 +122,11 @@ class _Reader:
         found = set()
         above, self.labels_above = self.labels_above, row if is_all_labels(row) else []
         for name, column, cell in (*labels_over(above, row), *labels_in(row, balance)):
+            if in_body and not above and name.startswith("total") and (own := self._summed_at(column.position)):
+                # Under a column of figures, a total is in its unit, and is of that column unless it names a way.
+                if name == "total" and cell is cell_at(row, column.position) and row.count("") > 1:
+                    continue
+                column = column._replace(power=own.power if column.power is None else column.power)
             try:
                 value = self.table.values.read(name, column, cell, {})
             except ValueError as error:
@@ -140,6 +145,9 @@ class _Reader:
             else:
                 self.table.facts.setdefault(name, value)
         return found
+
+    def _summed_at(self, position: int) -> Column | None:
+        return next((column for column in summed_columns(self.table).values() if column.position == position), None)
 
     def _matters(self, name: str, cell: Cell) -> bool:
         """Whether a label's value that cannot be read would leave the table to be read by a default."""

@@ -25,6 +25,7 @@ _COUNT = re.compile(r"(?<![0-9.,])([0-9]{1,9}) ?[笔条]")
 _RUNNING = re.compile("[年月季]累计|上[期页月]|year to date|ytd", re.I)
 # Past this lies the noise of a spreadsheet's own sum.
 _NOISE = Decimal("0.0001")
+_ROWS_SAMPLED = 200
 
 # A field or "count", and which of its rows or how they are added.
 Key = tuple[str, str]
@@ -40,7 +41,7 @@ class Total(NamedTuple):
     way: str | None = None
 
 
-def _summed(table: Table) -> dict[str, Column]:
+def summed_columns(table: Table) -> dict[str, Column]:
     columns = table.layout.columns.items()
     return {n: c for n, c in columns if (TYPES.get(n) == "money" and n != "balance") or n in ("quantity", "units")}
 
@@ -48,13 +49,14 @@ def _summed(table: Table) -> dict[str, Column]:
 def labelled_total(table: Table, row: int, column: int, name: str, figure: Decimal | int) -> Total:
     """From a label such as 借方发生总额."""
     what, _, way = name.partition("_")
-    return Total(row, column, ("count",) if what == "count" else tuple(_summed(table)), Decimal(figure), way or None)
+    money = tuple(name for name in summed_columns(table) if TYPES[name] == "money")
+    return Total(row, column, ("count",) if what == "count" else money, Decimal(figure), way or None)
 
 
 def totals_in(table: Table, number: int, row: list[Cell]) -> Iterator[Total]:
     """From a row such as 合计. Raises ValueError for a figure that cannot be read."""
     words = narrow(" ".join(cell for cell in row if isinstance(cell, str)))
-    summed = _summed(table)
+    summed = summed_columns(table)
     if _RUNNING.search(words) or not summed:
         return
     ways = [way for way, pattern in _WAYS.items() if pattern.search(words)]
@@ -68,16 +70,22 @@ def totals_in(table: Table, number: int, row: list[Cell]) -> Iterator[Total]:
         figure = table.values.read(name, column, row[column.position], {})
         yield Total(number, column.position, ("count", name) if "笔数" in words else (name,), figure, way)
     # A total that is under no column of figures may be that of any.
-    others = {column.position for pattern in ("charge", "interest") for column in table.others(pattern)}
-    others |= {
-        column.position for name, column in table.layout.columns.items() if TYPES.get(name) in ("money", "quantity")
-    }
+    unit = Column(0, "", next((column.power for name, column in summed.items() if TYPES[name] == "money"), None))
     for index, cell in cells.items() if not under else ():
         text = re.sub(r"^[^0-9]*:", "", narrow(cell)).strip() if isinstance(cell, str) else cell
-        if text != cell or (index not in others and (index <= 1 or len(cells) == 1)):
+        if not _is_bare(cell) or not _has_figures(table, index, number):
             with suppress(ValueError):
-                figure = table.values.read("total", Column(index, ""), text, {})
-                yield Total(number, index, ("count",) if is_count else (*summed, "count"), figure, way)
+                figure = table.values.read("count" if is_count else "total", unit, text, {})
+                yield Total(number, index, ("count",) if is_count else (*summed, "count"), Decimal(figure), way)
+
+
+def _has_figures(table: Table, position: int, but_row: int) -> bool:
+    """Whether a total there would be that of the column itself, which is not read."""
+    name = next((name for name, column in table.layout.columns.items() if column.position == position), "")
+    if TYPES.get(name) in ("date", "moment", "clock"):
+        return False
+    first_rows = table.grid.rows[table.layout.start : table.layout.start + _ROWS_SAMPLED]
+    return any(figures.is_figure(cell_at(row, position)) for number, row in first_rows if number != but_row)
 
 
 def _is_bare(cell: Cell) -> bool:
@@ -107,6 +115,7 @@ def _shares(table: Table, record: Record, fields: set[str]) -> Iterator[tuple[Ke
 
 def disagreements(table: Table, totals: list[Total]) -> Iterator[Problem]:
     """A total is of the rows back to an earlier total or to the top. One that heads its rows is of those below."""
+    totals = [total for total in totals if total.fields]
     fields = {name for total in totals for name in total.fields}
     stops = sorted({total.row for total in totals})
     # Each sum as it stands at each total, and at the end.

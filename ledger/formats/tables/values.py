@@ -21,6 +21,7 @@ NUMERIC = ("money", "quantity")
 # The digits of a code on China's exchanges. A shorter number has probably lost its zeros.
 _SECURITY_DIGITS = 6
 _FOOT_ROWS = 10
+_AS_A_NUMBER = re.compile(r"[1-9][0-9]*\.0{1,2}|[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+|(?:\.[0-9]{3}){2,})")
 _DOLLARS = ("USD", "HKD", "AUD", "CAD", "SGD", "NZD", "TWD")
 
 
@@ -37,7 +38,14 @@ class Values:
         for _, title in grid.rows[: layout.top]:
             for unit in mentioned_units(title):
                 self._take(unit)
-        self.mark = hints.decimal or self._decimal_mark()
+        self.mark = hints.decimal or self._decimal_mark(self._cells_of(*NUMERIC))
+        # Chinese tables never use a decimal comma, but one that was saved abroad may have points for thousands.
+        headings = "".join(column.heading for column in layout.columns.values())
+        self.is_chinese = self.mark is None and bool(re.search(r"[\u4e00-\u9fff]", headings))
+        if self.is_chinese:
+            self.mark = self._decimal_mark(
+                cell for _, row in grid.rows[layout.start :] for cell in row if "." in str(cell)
+            )
         self.order = hints.date_order or self._date_order()
         self._own_choices = {
             name: {loosely(word): meaning for word, meaning in words.items()} for name, words in hints.choices.items()
@@ -69,12 +77,10 @@ class Values:
         body = self.grid.rows[self.layout.start :]
         return (row[position] for _, row in body for position in positions if position < len(row))
 
-    def _decimal_mark(self) -> str | None:
-        """The one mark that the table's own numbers prove. Chinese tables never use a decimal comma."""
-        found = map(figures.decimal_marks, set(self._cells_of(*NUMERIC)))
-        proved = {marks[0] for marks in found if len(marks) == 1}
-        if not proved and any(re.search(r"[\u4e00-\u9fff]", each.heading) for each in self.layout.columns.values()):
-            return "."
+    @staticmethod
+    def _decimal_mark(numbers: Iterator[Cell]) -> str | None:
+        """The one mark that the table's own numbers prove."""
+        proved = {marks[0] for marks in map(figures.decimal_marks, set(numbers)) if len(marks) == 1}
         return proved.pop() if len(proved) == 1 else None
 
     def _date_order(self) -> str | None:
@@ -94,7 +100,7 @@ class Values:
                 return figures.read_percent(cell, self.mark or ".")
             case "count":
                 number = figures.read_number(
-                    cell.removesuffix("笔") if isinstance(cell, str) else cell, self.mark
+                    cell.removesuffix("笔") if isinstance(cell, str) else cell, self.mark or "."
                 ).value
                 return int(number) if number == int(number) else number
             case "rating":
@@ -111,6 +117,8 @@ class Values:
             case "clock":
                 return self._clock(cell)
             case "code":
+                if name.endswith(("account", "security")) and isinstance(cell, str) and _AS_A_NUMBER.fullmatch(cell):
+                    raise ValueError(f"a spreadsheet has turned this code into {shown(cell)}: {cells.AS_TEXT}")
                 return cells.read_code(cell, None if name == "id" else _SECURITY_DIGITS * (name == "security"))
             case "names":
                 return [part.strip() for part in re.split(r"[,;/|、，；\n]", cells.read_text(cell))]
@@ -134,10 +142,12 @@ class Values:
 
     def _number(self, name: str, column: Column, cell: Cell, row: dict[str, Any]) -> Decimal:
         power = column.power
+        is_summed = TYPES[name] == "money" or name in ("quantity", "units")
         if power is None:
-            is_scaled = TYPES[name] == "money" or name in ("quantity", "units")
-            power = self.powers.get(TYPES[name] != "money", 0) if is_scaled else 0
-        figure = figures.read_number(cell, self.mark, power)
+            power = self.powers.get(TYPES[name] != "money", 0) if is_summed else 0
+        # Three decimals are usual in a price or in 万元, and nowhere else.
+        is_usual = self.is_chinese and (power or not is_summed or "." not in str(cell))
+        figure = figures.read_number(cell, "." if is_usual else self.mark, power)
         if figure.way:
             self._take_way(name, figure.way, cell, row)
         currency = figure.currency or column.currency

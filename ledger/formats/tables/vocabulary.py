@@ -33,7 +33,8 @@ class Kind(NamedTuple):
 
 
 def _kind(name: str, entry: dict[str, Any]) -> Kind:
-    return Kind(name, **entry | {"marks": {mark: _DATA["marks"][mark] for mark in entry.get("marks", ())}})
+    marks = {mark: _DATA["marks"][mark] for mark in entry.pop("marks", ())}
+    return Kind(name, **entry)._replace(marks=marks)
 
 
 KINDS = {name: _kind(name, entry) for name, entry in _DATA["kinds"].items()}
@@ -42,7 +43,8 @@ TEMPLATES = [name for name in KINDS if name != "valuation"]
 TYPES = {field: kind for kind, fields in _DATA["types"].items() for field in fields}
 CHOICES = {field: _meanings(table) for field, table in _DATA["choices"].items()}
 CURRENCIES = {word: code for code, words in _DATA["currencies"].items() for word in words}
-LABELS = _meanings(_DATA["labels"])
+# A bare Total heads a row of totals, each under its own column.
+LABELS = {word: name for word, name in _meanings(_DATA["labels"]).items() if word != "total"}
 OWNER_HEADINGS = {loosely(heading) for heading in _DATA["owner"]["headings"]}
 MARKET_DATA: list[str] = _DATA["owner"]["not_in"]
 GROUPS = {loosely(word) for word in _DATA["headings"]["groups"]}

@@ -180,6 +180,27 @@ def test_each_way_to_state_a_total_is_checked(read, text, right, wrong):
     assert "missing or added?" in read(text.format(wrong))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "日期,证券代码,数量,市值\n2026-03-02,600901,20,640.00\n合计,,,640.00\n",
+        "日期,币种,汇率\n2026-03-02,美元,7.1012\n合计金额,7.1012\n",
+        "收款人,用途,金额(万元)\n甲,审计费,1.5\n合计,1.5\n",
+    ],
+)
+def test_a_total_of_what_is_not_read_or_in_the_heading_s_unit_is_no_alarm(read, text):
+    assert len(read(text)["commands"]) == 1
+
+
+def test_thousands_with_points_and_codes_saved_as_numbers_are_not_guessed_at(read):
+    holding = "日期,证券代码,数量,市价\n2026-03-02,600901,{},{}\n"
+    assert "'2.500' could be 2.500 or 2500" in read(holding.format("2.500", "12"))
+    for quantity, price, meant in (('"2,500"', "12", "2500"), ("2.500", "12.25", "2.500")):
+        assert read(holding.format(quantity, price))["commands"][0]["positions"][0]["quantity"] == meant
+    for account in ("11110002.0", '"11,110,002"', "11.110.002"):
+        assert "cell B2, field payee_account: a spreadsheet has turned" in read(f"金额,收款账号\n5,{account}\n")
+
+
 def test_a_total_that_is_not_met_says_by_how_much(read):
     assert "the total is 310.50, but the rows add up to 300.50, which is 10.00 out" in read(PAYMENTS + "合计,,310.50\n")
 

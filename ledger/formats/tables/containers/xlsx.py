@@ -60,14 +60,37 @@ def _styles(archive: ZipFile, part: str) -> dict[str, Style]:
 
 def _has_more_than_values(archive: ZipFile, part: str, styles: dict[str, Style]) -> bool:
     """Most large sheets have not, and searching their bytes is far quicker than parsing them."""
-    signs = [rb"hidden\s*=\s*.[1t]", rb"t\s*=\s*.e[\"']", rb"<f[ />]", rb":f[ />]", rb"zeroHeight"]
-    signs += [rb"ht\s*=\s*.0", rb"width\s*=\s*.0"]
-    signs += [rb"s\s*=\s*.(?:%b)[\"']" % "|".join(styles).encode()] * bool(styles)
+    values = [
+        b'hidden="1',
+        b'hidden="t',
+        b' t="e"',
+        b' ht="0',
+        b' width="0',
+        *(b' s="%b"' % n.encode() for n in styles),
+    ]
+    # Any other way to write an attribute is left to the parser.
+    signs = [
+        *values,
+        b"<f>",
+        b"<f ",
+        b"<f/",
+        b":f>",
+        b":f ",
+        b":f/",
+        b"='",
+        b" =",
+        b"= ",
+        b'\tt="',
+        b'\nt="',
+        b'\ts="',
+        b'\ns="',
+    ]
     with archive.open(part) as stream:
         tail = b""
         while chunk := stream.read(_CHUNK):
-            window = tail + chunk
-            if "0" in styles or any(re.search(sign, window) for sign in signs):
+            # Some writers put single quotes in the declaration alone.
+            window = tail + chunk if tail else chunk.partition(b"?>")[2] or chunk
+            if "0" in styles or any(sign in window for sign in signs):
                 return True
             tail = chunk[-100:]
     return False

@@ -75,17 +75,25 @@ def _stated(table: Table, row: list[Cell]) -> Iterator[tuple[str, str, int, Cell
     """Each label of a row: what it names, its class, where its figure is, the figure and its unit."""
     filled = {index: cell for index, cell in enumerate(row) if not cells.is_blank(cell)}
     labels = {index: match for index, cell in filled.items() if (match := _match(cell))}
-    own = table.layout.columns["value"].position
+    own, code = (table.layout.columns[name].position for name in ("value", "code"))
     for place, match in labels.items():
         name = next(name for name in ("per_unit", "net_assets", "assets", "liabilities") if match[name])
         end = min((index for index in labels if index > place and filled[index] != filled[place]), default=len(row))
         after = [index for index in filled if place < index < end and index not in labels]
+        if not after and len(labels) == 1:
+            after = [index for index in filled if index < place and figures.is_figure(filled[index]) and index != code][
+                ::-1
+            ]
         rest, power = re.sub("^其中", "", (match["after"] or "").strip()), None
         if (bracketed := re.match(r"\(([^)]*)\)", rest)) and (unit := unit_in(bracketed[1])):
             rest, power = rest[bracketed.end() :], unit.power
         rest = rest.strip(":_ ")
         # What follows the colon is the figure, or else the class, whose code may be all digits.
-        is_inline = not re.search(r"[^-0-9.,() ]", rest) and rest.strip("-() ") and not (rest.isdigit() and after)
+        is_inline = (
+            not re.search(r"[^-0-9.,() ]", rest)
+            and rest.strip("-() ")
+            and not (rest.isdigit() and after and after[0] > place)
+        )
         words = "" if is_inline else " ".join(re.sub(r"[\[\]():]", " ", rest).split()).strip("- ")
         share_class = " ".join(filter(None, (match["before"], words)))
         if is_inline:

@@ -44,8 +44,8 @@ def read_valuation(grid: Grid, layout: Layout, hints: Hints) -> tuple[Draft, lis
             raise malformed(grid.place(number, position), "a holding needs an account code such as 1103.01", "code")
     own = replace(grid, rows=grid.rows[: layout.start] + accounts, ends_abruptly=False)
     table = read_table(own, layout, hints, with_asides=False)
-    for row in rest:
-        table.values.take_units(row, is_late=True)
+    for remark in rest:
+        table.values.take_units(remark, is_late=True)
     foot = read_foot(table, rest)
     net_assets = _net_assets(grid, foot)
     tops = [top for top in tree(table.records) if top.code[0] in _SIGNS and not _EQUITY.match(top.name)]
@@ -115,4 +115,4 @@ def _proof(
             yield differs(place, "assets less liabilities", assets - liabilities, net_assets)
     shares = [each["net_assets"] for each in foot.classes.values() if "net_assets" in each]
     if len(shares) > 1 and sum(shares) != net_assets:
-        yield differs(place, "the sum of the classes", sum(shares), net_assets)
+        yield differs(place, "the sum of the classes", sum(shares, ZERO), net_assets)

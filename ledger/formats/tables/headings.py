@@ -60,8 +60,10 @@ def _matches(headings: dict[int, Heading], ranks: Ranks) -> Iterator[tuple[str, 
     for index, heading in headings.items():
         if found := next((ranks[key] for key in heading.keys if key in ranks), None):
             field, rank = found
-            if rank >= 0 and field == "amount" and "debit" in ranks and (way := heading.way()):
-                field, rank = "debit" if way == "out" else "credit", rank + len(ranks)
+            # A few banks write debit and credit as their customer's books do, and say so: 借方金额(收).
+            if rank >= 0 and field in ("amount", "debit", "credit") and "debit" in ranks and (way := heading.way()):
+                meant = "debit" if way == "out" else "credit"
+                field, rank = meant, rank + len(ranks) * (meant != field)
             elif rank >= 0 and field == "quantity" and "faceamount" in ranks and _is_face(heading):
                 field, rank = "face_amount", rank + len(ranks)
             yield field, rank, _column(index, heading)
@@ -101,9 +103,8 @@ def _stack(grid: Grid, top: int, start: int) -> dict[int, Heading]:
     for index, column in enumerate(zip(*shown, strict=True)):
         parts = [part for part in dict.fromkeys(column) if part and not _RULER.fullmatch(loosely(part))]
         if parts:
-            headings[index] = stacked(
-                parts, bool(uppers[index]) and uppers[max(index - 1, 0) : index + 2].count(uppers[index]) > 1
-            )
+            is_shared = bool(uppers[index]) and uppers[max(index - 1, 0) : index + 2].count(uppers[index]) > 1
+            headings[index] = stacked(parts, is_shared)
     return headings
 
 

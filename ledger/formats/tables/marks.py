@@ -1,7 +1,11 @@
 """What a row's marks do to it: its status, and the words that turn it round."""
 
 from ledger.domain.values.fields import shown
+from ledger.errors import malformed
+from ledger.formats.tables.cells import is_blank, read_text
+from ledger.formats.tables.grid import cell_at
 from ledger.formats.tables.table import Record, Table
+from ledger.formats.tables.units import unit_in
 from ledger.formats.tables.vocabulary import PATTERNS
 
 _PAYS = {"buy": "out", "reverse_repo": "out", "sell": "in", "repo": "in"}
@@ -22,6 +26,22 @@ def standing_records(table: Table) -> list[Record]:
                 _take_marks(table, record)
         standing.append(record)
     return standing
+
+
+def check_units(table: Table) -> None:
+    """A column of units is heeded only so far as to refuse any but ones. 单位 alone may as well head firms."""
+    for column in table.layout.others:
+        if found := PATTERNS["unit"].fullmatch(column.heading):
+            for record in table.records:
+                unit = unit_in(text := read_text(cell_at(record.cells, column.position)))
+                is_other = (
+                    unit.power or unit.currency not in (None, "CNY", record.values.get("currency")) if unit else None
+                )
+                if is_other or (unit is None and not is_blank(text) and (found[1] or len(text) < 3)):
+                    message = (
+                        f"{shown(text)} in a column of units is not applied: put the unit in each figure's heading"
+                    )
+                    raise malformed(table.grid.place(record.row, column.position), message)
 
 
 def _take_marks(table: Table, record: Record) -> None:

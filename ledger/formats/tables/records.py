@@ -11,7 +11,7 @@ from ledger.formats.tables.containers.sheet import Cell
 from ledger.formats.tables.grid import Grid, Merged, cell_at, column_letters
 from ledger.formats.tables.headings import Column, Layout
 from ledger.formats.tables.labels import is_all_labels, labels_in, labels_over
-from ledger.formats.tables.marks import standing_records
+from ledger.formats.tables.marks import check_units, standing_records
 from ledger.formats.tables.table import Record, Table
 from ledger.formats.tables.totals import Total, disagreements, labelled_total, summed_columns, totals_in
 from ledger.formats.tables.values import Values
@@ -72,6 +72,7 @@ class _Reader:
         # A title's 人民币元 only says that the figures are in ones.
         if table.values.currency not in (None, "CNY"):
             table.facts.setdefault("currency", table.values.currency)
+        check_units(table)
         table.records = standing_records(table)
         return table
 
@@ -135,7 +136,7 @@ class _Reader:
                 continue
             found.add(column.position)
             if name.startswith(("total", "count")):
-                self.totals.append(labelled_total(self.table, number, column.position, name, value))
+                self.totals.append(labelled_total(self.table, number, column, name, value))
             elif name in _SECTIONS and (name in self.sections or self.table.facts.get(name, value) != value):
                 if in_body:
                     self.sections.setdefault(name, []).append((number, value))

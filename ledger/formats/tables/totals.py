@@ -46,11 +46,19 @@ def summed_columns(table: Table) -> dict[str, Column]:
     return {n: c for n, c in columns if (TYPES.get(n) == "money" and n != "balance") or n in ("quantity", "units")}
 
 
-def labelled_total(table: Table, row: int, column: int, name: str, figure: Decimal | int) -> Total:
+def _as_the_table_means(table: Table, words: str, way: str | None) -> str | None:
+    """Where the column 贷方 is of money out, so is its total."""
+    paid = table.layout.columns.get("debit")
+    is_turned = way and paid and "贷" in paid.heading and re.search("[借贷]", words)
+    return ("in" if way == "out" else "out") if is_turned else way
+
+
+def labelled_total(table: Table, row: int, label: Column, name: str, figure: Decimal | int) -> Total:
     """From a label such as 借方发生总额."""
     what, _, way = name.partition("_")
     money = tuple(name for name in summed_columns(table) if TYPES[name] == "money")
-    return Total(row, column, ("count",) if what == "count" else money, Decimal(figure), way or None)
+    fields = ("count",) if what == "count" else money
+    return Total(row, label.position, fields, Decimal(figure), _as_the_table_means(table, label.heading, way or None))
 
 
 def totals_in(table: Table, number: int, row: list[Cell]) -> Iterator[Total]:
@@ -60,7 +68,7 @@ def totals_in(table: Table, number: int, row: list[Cell]) -> Iterator[Total]:
     if _RUNNING.search(words) or not summed:
         return
     ways = [way for way, pattern in _WAYS.items() if pattern.search(words)]
-    way = ways[0] if len(ways) == 1 else None
+    way = _as_the_table_means(table, words, ways[0] if len(ways) == 1 else None)
     cells = {index: cell for index, cell in enumerate(row) if figures.is_figure(cell) and not _COUNT.search(str(cell))}
     if len(counts := _COUNT.findall(words)) == 1:
         yield Total(number, 0, ("count",), Decimal(counts[0]), way)

@@ -23,6 +23,7 @@ BANKS = {
     "CITIC": ("交易日期,交易时间,对方账号,借方发生额,贷方发生额,账户余额,摘要,退汇标识,柜员交易号", "{day},{time},999,{out},{in},{balance},转账,非退汇,S{compact}", ""),
     "Ping An": ("交易时间,账号,收入,支出,账户余额,对方户名,交易流水号,核心唯一流水号,交易用途", "{day} {time},11110001,{in},{out},{balance},示例公司,P{compact},1,转账", ""),
     "Everbright": ("交易日期,交易时间,借方发生额（元）,贷方发生额（元）,账户余额（元）,对方名称,摘要,凭证号", "{day},{time},{out},{in},{balance},示例公司,转账,", ""),
+    "MYbank": ("企业账号,11110001\n借方交易笔数,1笔,借方交易金额,￥50000.00\n贷方交易笔数,2笔,贷方交易金额,￥1500.50\n账务流水号,提交时间,交易时间,交易名称,借方金额(收),贷方金额(支),余额,对方户名", "1,{day} {time},{day} {time},转账,{in},{out},{balance},示例公司", ""),
     "by deposits": ("顺序号,交易日期,交易类型,存入金额,取出金额,余额,附言", "1,{day} {time},汇划,{in},{out},{balance},转账", ""),
 }  # fmt: skip
 
@@ -59,6 +60,6 @@ def test_it_reads_with_no_mapping(read, bank, entries, saved):
     assert statement["account"] == ("11110001" if "11110001" in export(bank) else None)
 
 
-@pytest.mark.parametrize("bank", ["ICBC, by booking", "Bank of China", "ABC", "BoCom", "Minsheng"])
+@pytest.mark.parametrize("bank", ["ICBC, by booking", "Bank of China", "ABC", "BoCom", "Minsheng", "MYbank"])
 def test_one_that_states_its_totals_misses_a_last_row(read, bank):
     assert "missing or added?" in read(export(bank, ENTRIES[:2]))

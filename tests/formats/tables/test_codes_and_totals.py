@@ -65,6 +65,13 @@ def test_a_unit_and_a_currency_are_read_from_a_heading_or_a_title(read, heading,
     assert (command["amount"], command.get("currency")) == (amount, currency)
 
 
+def test_a_column_of_units_is_not_passed_over(read):
+    for heading, unit in (("单位", "万元"), ("单位", "手"), ("单位", "美元"), ("金额单位", "XQZ")):
+        assert "cell C2" in read(f"收款人,金额,{heading}\n甲,1.5,{unit}\n")
+    for unit in ("元", "示例基金管理公司"):
+        assert read(f"收款人,金额,单位\n甲,1.5,{unit}\n")["commands"][0]["amount"] == "1.5"
+
+
 def test_a_unit_below_the_table_counts_and_two_units_are_refused(read):
     assert read("收款人,金额\n甲,1.5\n注：金额单位为万元\n")["commands"][0]["amount"] == "15000"
     assert "row 4: the table states two units" in read("单位：元\n收款人,金额\n甲,1.5\n单位：万元\n乙,2\n")
@@ -159,6 +166,8 @@ ENTRIES = "日期,金额\n2026-03-02,500.00\n2026-03-02,-120.00\n2026-03-03,-30.
     [
         (PAYMENTS + "合计,,{}\n", "300.50", "310.50"),
         (PAYMENTS + "合计：{}\n", "300.50", "310.50"),
+        (PAYMENTS + "合计金额,,{}\n", "300.50", "310.50"),
+        ("日期,方向,代码,数量,金额\n2026-03-02,买,600901,5,70.00\nTotal,,,5,{}\n", "70.00", "71.00"),
         (PAYMENTS + "Total,{}\n", "300.50", "310.50"),
         (PAYMENTS + ",合 计,{}\n", "300.50", "100.50"),
         (PAYMENTS + "合计,{}笔,300.50\n", "2", "3"),

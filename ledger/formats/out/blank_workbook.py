@@ -26,7 +26,7 @@ _HOW = {
 
 
 def template(kind: str, language: str) -> bytes:
-    columns = KINDS[kind].columns
+    columns = KINDS[kind].headings()
     headings = {field: aliases[0] if language == "zh" else field for field, aliases in columns.items()}
     workbook = Workbook()
     sheet = workbook.add_sheet(kind, [], list(headings.values()))

@@ -14,6 +14,7 @@ _TOTAL = re.compile(
     r"|.{0,8}(?:合计|总计|小计|汇总|累计|总笔数|总金额).{0,30}"
 )
 _TOTAL_ALONE = re.compile(r"(?:[本当]?[日月页期] ?)?[合总小]\s*计[:：]?|(?i:(?:grand |sub-?|daily |page )total:?)")
+_NAME = re.compile("(?:[账帐专]户|公司|银行|中心|所)$")
 _PARTIES = frozenset({"payee_name", "payee_account", "counterparty", "security"})
 
 
@@ -23,6 +24,16 @@ def _is_date(cell: Cell, order: str | None) -> bool:
     except ValueError:
         return False
     return True
+
+
+def _is_bare_total(values: Values, own: dict[str, Cell]) -> bool:
+    """Whether figures stand alone where a record has more."""
+    layout = values.layout
+    lacking = (group for group in layout.kind.needs if own.keys().isdisjoint(group))
+    is_lacking = any(
+        values.hints.values.keys().isdisjoint(group) and TYPES.get(group[0]) not in NUMERIC for group in lacking
+    )
+    return is_lacking and all(TYPES.get(name) == "money" and name != "balance" for name in own)
 
 
 def aside(values: Values, row: list[Cell]) -> Literal["total", "remark"] | None:
@@ -51,6 +62,9 @@ def aside(values: Values, row: list[Cell]) -> Literal["total", "remark"] | None:
     if dated:
         return None
     if isinstance(filled[0], str) and _TOTAL.fullmatch(loosely(words[0])):
+        is_a_name = any(own[name] is filled[0] for name in _PARTIES & own.keys()) and _NAME.search(filled[0])
+        return None if is_a_name else "total"
+    if has_figure and len(own) == len(filled) and _is_bare_total(values, own):
         return "total"
     if isinstance(filled[0], str) and label_named(words[0]) and len(filled) <= 2 * len(labels):
         return "remark"

@@ -16,6 +16,7 @@ from ledger.domain.values.fields import Model
 from ledger.domain.values.schema import fields_of
 from ledger.errors import MalformedInput, malformed
 from ledger.formats.content import Draft
+from ledger.formats.tables.cells import is_blank
 from ledger.formats.tables.deals import one_quantity, settle_deals
 from ledger.formats.tables.figures import is_figure
 from ledger.formats.tables.grid import cell_at
@@ -30,22 +31,20 @@ def _numbers(table: Table) -> tuple[str, ...]:
 
 def _check_blanks(table: Table) -> None:
     """Saved as text, a cell that was merged down some rows is in the first alone."""
-    if not table.layout.columns.keys() & {"account", "currency"}:
+    columns = table.layout.columns
+    name = next((name for name in ("currency", "denomination", "account") if name in columns), None)
+    if name is None:
         return
     for above, record in pairwise(table.records):
         values = record.values
-        if above.values.get("currency", "CNY") != "CNY" and not {"currency", "account"} & {*values, *table.facts}:
-            raise table.fault(record, "currency", f"is empty, and the row above is in {above.values['currency']}")
+        if (
+            above.values.get("currency", "CNY") != "CNY"
+            and not {"currency", "account"} & {*values, *table.facts}
+            and is_blank(cell_at(record.cells, columns[name].position))
+        ):
+            raise table.fault(record, name, f"is empty, and the row above is in {above.values['currency']}")
         if "account" in above.values and "account" not in values:
             table.notes.append(f"{table.grid.place(record.row)} names no account, though the row above does")
-
-
-def _foreign_only(table: Table) -> None:
-    """These settle in renminbi unless they say otherwise, so a column that says so adds nothing."""
-    _check_blanks(table)
-    for values in (table.facts, *(record.values for record in table.records)):
-        if values.get("currency") == "CNY" and (values is table.facts or "currency" in table.layout.columns):
-            del values["currency"]
 
 
 def _each_row(table: Table, command: str, *from_labels: str) -> Iterator[Draft]:
@@ -107,7 +106,10 @@ def _trades(table: Table) -> Iterator[Draft]:
 
 
 def _registrar(table: Table) -> Iterator[Draft]:
-    _foreign_only(table)
+    _check_blanks(table)
+    if table.facts.get("currency") == "CNY":
+        # The registrar settles in renminbi unless it says otherwise.
+        del table.facts["currency"]
     for column in table.others("registrar"):
         cells = ((record, cell_at(record.cells, column.position)) for record in table.records)
         record = next((record for record, cell in cells if is_figure(cell) and re.search("[1-9]", str(cell))), None)
@@ -121,7 +123,7 @@ def _registrar(table: Table) -> Iterator[Draft]:
 
 
 def _clearing(table: Table) -> Iterator[Draft]:
-    _foreign_only(table)
+    _check_blanks(table)
     settle_deals(table)
     for record in table.records:
         if record.values.get("side", "buy") not in ("buy", "sell"):

@@ -101,7 +101,7 @@ def _stack(grid: Grid, top: int, start: int) -> dict[int, Heading]:
             uppers[index] = uppers[index - 1]
     headings = {}
     for index, column in enumerate(zip(*shown, strict=True)):
-        parts = [part for part in dict.fromkeys(column) if part and not _RULER.fullmatch(loosely(part))]
+        parts = [part for part in dict.fromkeys(column) if 0 < len(part) < 100 and not _RULER.fullmatch(loosely(part))]
         if parts:
             is_shared = bool(uppers[index]) and uppers[max(index - 1, 0) : index + 2].count(uppers[index]) > 1
             headings[index] = stacked(parts, is_shared)
@@ -169,10 +169,14 @@ def _kinds(hints: Hints, reconciling: bool) -> list[Kind]:
     return [KINDS[hints.kind]]
 
 
-def _score(kind: Kind, columns: dict[str, Column], reconciling: bool) -> int:
+def _score(
+    kind: Kind, headings: dict[int, Heading], columns: dict[str, Column], hints: Hints, reconciling: bool
+) -> int:
+    telling = kind.columns | {mark: words for mark, words in kind.marks.items() if mark == "business"}
+    told = {field for field, _, _ in _matches(headings, _ranks(telling, hints))}
     # A running balance is what tells a statement from a list of payments, but a broker's list of deals has one too.
     is_of_deals = not reconciling and columns.keys() >= {"side", "security"}
-    return len(columns) + len(kind.needs) + 10 * ("balance" in columns or is_of_deals) - 100 * kind.last_resort
+    return len(told) + len(kind.needs) + 10 * ("balance" in columns or is_of_deals) - 100 * kind.last_resort
 
 
 def find_layout(grid: Grid, hints: Hints, reconciling: bool) -> Layout | None:
@@ -182,12 +186,12 @@ def find_layout(grid: Grid, hints: Hints, reconciling: bool) -> Layout | None:
         return _lettered(grid, hints, kinds)
     best: tuple[int, Layout, dict[int, Heading]] | None = None
     for kind in kinds:
-        ranks = _ranks(kind.columns, hints)
+        ranks = _ranks(kind.headings(), hints)
         for top, start, headings in _candidates(grid, ranks):
             columns = _best(list(_matches(headings, ranks)))
             complete = all(any(f in columns or f in hints.values for f in group) for group in kind.needs)
             if complete and columns.keys() >= hints.columns.keys():
-                score = _score(kind, columns, reconciling)
+                score = _score(kind, headings, columns, hints, reconciling)
                 if best is None or score > best[0] or (score == best[0] and _is_plainer(columns, start, best[1])):
                     width = max(len(cells) for _, cells in grid.rows[top:start])
                     best = score, Layout(kind, top, start, width, columns), headings
@@ -206,7 +210,7 @@ def _best(found: list[tuple[str, int, Column]]) -> dict[str, Column]:
 
 def _completed(grid: Grid, layout: Layout, headings: dict[int, Heading], hints: Hints) -> Layout:
     """With its marks and its other columns, once no heading leaves a doubt."""
-    ranks, row = _ranks(layout.kind.columns, hints), grid.rows[layout.top][0]
+    ranks, row = _ranks(layout.kind.headings(), hints), grid.rows[layout.top][0]
     # A heading that is merged across columns may be written in each.
     merged = grid.covered.get(row, {}) if layout.start == layout.top + 1 else {}
     headings = {index: heading for index, heading in headings.items() if index not in merged}
@@ -245,7 +249,7 @@ def nearest_miss(grid: Grid, hints: Hints) -> str:
     """What the likeliest heading row lacks."""
     misses = []
     for kind in _kinds(hints, False):
-        ranks = _ranks(kind.columns, hints)
+        ranks = _ranks(kind.headings(), hints)
         for number, cells in grid.rows[:ROWS_SEARCHED]:
             fields = {field for field, _, _ in _matches(_headings(cells), ranks)}
             lacking = [f"{g[0]} ({kind.columns[g[0]][0]})" for g in kind.needs if not fields.intersection(g)]

@@ -17,7 +17,9 @@ def _pairs(row: list[Cell], balance: int | None) -> Iterator[tuple[str, int, Cel
             continue
         # Brackets hold a label's translation, or else its value.
         text = re.sub(r"\[[^\]]*\]", "", re.sub(r": *\[([^\]]*)\]", r":\1 ", narrow(cell)))
-        for label, value in re.findall(r"([^\s:][^:]{0,30}?) ?: *([^\s:]+(?: [CD][Rr]\b)?)", text):
+        for label, value in re.findall(
+            r"([^\s:][^:]{0,30}?) ?: *([^\s:]+(?i: (?:[cd]r|dollars?|yuan|yen|sterling)\b)?)", text
+        ):
             yield label, index, value
         # A balance on a row of its own stands in the balance column.
         following = filled[position + 1 :]

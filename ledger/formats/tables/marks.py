@@ -9,7 +9,7 @@ from ledger.formats.tables.units import unit_in
 from ledger.formats.tables.vocabulary import PATTERNS
 
 _PAYS = {"buy": "out", "reverse_repo": "out", "sell": "in", "repo": "in"}
-_MARKS = frozenset({"status", "withdrawn", "reversal", "direction", "way", "product", "position"})
+_MARKS = frozenset({"status", "withdrawn", "reversal", "direction", "way", "product", "position", "denomination"})
 
 
 def standing_records(table: Table) -> list[Record]:
@@ -48,6 +48,12 @@ def _take_marks(table: Table, record: Record) -> None:
     values = record.values
     if values.pop("reversal", None) == "yes":
         raise table.fault(record, "reversal", "the row reverses another: take it out, and undo that one by its id")
+    stated = values.pop("denomination", None)
+    if (
+        stated
+        and (values.get("currency", stated) if stated == "CNY" else values.setdefault("currency", stated)) != stated
+    ):
+        raise table.fault(record, "denomination", f"the row is in both {stated} and {values['currency']}")
     if values.pop("position", None) == "short":
         values |= {name: -abs(values[name]) for name in ("quantity", "face_amount") if name in values}
     expected = "out" if table.layout.kind.name == "instructions" else _PAYS.get(values.get("side", ""))

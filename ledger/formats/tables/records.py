@@ -14,6 +14,7 @@ from ledger.formats.tables.labels import is_all_labels, labels_in, labels_over
 from ledger.formats.tables.marks import check_units, standing_records
 from ledger.formats.tables.table import Record, Table
 from ledger.formats.tables.totals import Total, disagreements, labelled_total, summed_columns, totals_in
+from ledger.formats.tables.units import currency_named
 from ledger.formats.tables.values import Values
 from ledger.formats.tables.vocabulary import MARKET_DATA, OWNER_HEADINGS, TYPES, loosely
 
@@ -67,6 +68,9 @@ class _Reader:
         self._find_owners()
         if self.totals and with_asides and not self.problems:
             self.problems += disagreements(table, self.totals)
+            last = max(total.row for total in self.totals)
+            if table.records and table.records[0].row < last < table.records[-1].row:
+                table.notes.append(f"{self.grid.place(last)} is the last total, and the rows below it are in none")
         if self.problems:
             raise MalformedInput(self.problems[: limits.PROBLEMS_SHOWN])
         # A title's 人民币元 only says that the figures are in ones.
@@ -111,6 +115,8 @@ class _Reader:
         if not (labelled := self._read_labels(number, row)):
             self.table.notes.append(f"{self.grid.place(number)} was taken for a total or a remark")
         rest = ["" if index in labelled else cell for index, cell in enumerate(row)]
+        if is_total and any(cells.doubt_of(cell_at(row, c.position)) for c in summed_columns(self.table).values()):
+            self.table.notes.append(f"{self.grid.place(number)}: the total has no value, so it could not be checked")
         try:
             self.totals += totals_in(self.table, number, rest) if is_total else ()
         except ValueError as error:
@@ -135,6 +141,10 @@ class _Reader:
                     self.problems.append(Problem(self.grid.place(number, column.position), name, str(error)))
                 continue
             found.add(column.position)
+            if name == "denomination" or (name == "currency" and not currency_named(cells.narrow(str(cell)))):
+                if value == "CNY" and self.table.layout.kind.name != "statement":
+                    continue
+                name = "currency"
             if name.startswith(("total", "count")):
                 self.totals.append(labelled_total(self.table, number, column, name, value))
             elif name in _SECTIONS and (name in self.sections or self.table.facts.get(name, value) != value):
@@ -152,7 +162,7 @@ class _Reader:
 
     def _matters(self, name: str, cell: Cell) -> bool:
         """Whether a label's value that cannot be read would leave the table to be read by a default."""
-        if name == "currency":
+        if name in ("currency", "denomination"):
             is_open = cells.is_blank(cell) or loosely(str(cell)) in ("全部", "所有", "all", "本币", "原币", "多币种")
             return not is_open and "currency" not in self.columns and self.table.layout.kind.name != "valuation"
         if name in ("opening", "closing"):
@@ -167,7 +177,7 @@ class _Reader:
                 continue
             if name == "date" and kind.name == "statement":
                 continue
-            if name not in kind.columns and name not in kind.marks:
+            if name not in kind.columns and not (name == "currency" and "denomination" in kind.marks):
                 message = "the label changes here: put each part of the table on a sheet of its own"
                 self.problems.append(Problem(self.grid.place(changes[0][0]), name, message))
             value, ahead = self.table.facts[name], changes[::-1]

@@ -39,14 +39,16 @@ def currency_named(word: str) -> str | None:
 def read_currency(text: str) -> str | None:
     """Also with its name or number beside it, as in CNY-人民币 or 01 人民币."""
     text = narrow(text)
-    named = {currency_named(part) for part in re.findall(r"[A-Za-z]+|[^\W\d_A-Za-z]+", text)}
+    # Notes or remittances, 钞 or 汇, are of the same currency.
+    parts = re.findall(r"[A-Za-z]+|[^\W\d_A-Za-z]+", re.sub("现?[钞汇]户?", " ", text))
+    named = set(map(currency_named, parts))
     return currency_named(text) or (named.pop() if len(named) == 1 else None)
 
 
 def unit_in(text: str) -> Unit | None:
     """What words such as 万元 or USD stand for, or None if they are not a unit."""
     if currency := text.strip() != "元" and currency_named(text.strip()):
-        return Unit(0 if text.strip() == "人民币元" else None, currency)
+        return Unit(0) if text.strip() == "人民币元" else Unit(None, currency)
     match = _UNIT.fullmatch(loosely(text))
     if match is None or not any(match.groups()):
         return None
@@ -55,6 +57,8 @@ def unit_in(text: str) -> Unit | None:
     if None in named or len(named) > 1 or noun == "手" or (noun == "s" and not match[2]):
         return None
     power = UNITS[match[2]] if match[2] else 0 if noun == "元" or noun in _COUNTED else None
+    # 人民币万元 says no more than 万元 does.
+    named -= {"CNY"} if power is not None and currency_named(noun.removesuffix("元")) is None else set()
     return Unit(power, next(iter(named), None), noun in _COUNTED)
 
 

@@ -123,7 +123,7 @@ class Values:
             case "names":
                 return [part.strip() for part in re.split(r"[,;/|、，；\n]", cells.read_text(cell))]
         text = cells.read_text(cell)
-        if name == "currency":
+        if name in ("currency", "denomination"):
             if (currency := read_currency(text)) is None:
                 raise ValueError(f"{shown(text)} is not a currency code such as CNY")
             return currency

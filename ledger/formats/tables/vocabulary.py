@@ -28,8 +28,12 @@ class Kind(NamedTuple):
     columns: dict[str, list[str]]
     # Columns that can change what a row means, but that no template offers and no table is told by.
     marks: dict[str, list[str]] = {}  # noqa: RUF012
+    also: dict[str, list[str]] = {}  # noqa: RUF012
     only_when_asked: bool = False
     last_resort: bool = False
+
+    def headings(self) -> dict[str, list[str]]:
+        return {field: [*headings, *self.also.get(field, ())] for field, headings in self.columns.items()}
 
 
 def _kind(name: str, entry: dict[str, Any]) -> Kind:

@@ -57,7 +57,8 @@ def test_a_mark_beside_a_figure_that_is_not_known_refuses_the_file(read, kind, m
         ("金额", "单位：万份", "1.5", None),
         ("金额", "单位：示例基金管理公司", "1.5", None),
         ("金额", "USD in millions", "1500000", "USD"),
-        ("金额", "币种：01-人民币", "1.5", "CNY"),
+        ("金额", "币种：01-港币", "1.5", "HKD"),
+        ("金额", "Currency: US Dollar", "1.5", "USD"),
     ],
 )
 def test_a_unit_and_a_currency_are_read_from_a_heading_or_a_title(read, heading, title, amount, currency):
@@ -168,6 +169,7 @@ ENTRIES = "日期,金额\n2026-03-02,500.00\n2026-03-02,-120.00\n2026-03-03,-30.
         (PAYMENTS + "合计：{}\n", "300.50", "310.50"),
         (PAYMENTS + "合计金额,,{}\n", "300.50", "310.50"),
         ("日期,方向,代码,数量,金额\n2026-03-02,买,600901,5,70.00\nTotal,,,5,{}\n", "70.00", "71.00"),
+        (PAYMENTS + ",,{}\n", "300.50", "310.50"),
         (PAYMENTS + "Total,{}\n", "300.50", "310.50"),
         (PAYMENTS + ",合 计,{}\n", "300.50", "100.50"),
         (PAYMENTS + "合计,{}笔,300.50\n", "2", "3"),
@@ -208,6 +210,35 @@ def test_thousands_with_points_and_codes_saved_as_numbers_are_not_guessed_at(rea
         assert read(holding.format(quantity, price))["commands"][0]["positions"][0]["quantity"] == meant
     for account in ("11110002.0", '"11,110,002"', "11.110.002"):
         assert "cell B2, field payee_account: a spreadsheet has turned" in read(f"金额,收款账号\n5,{account}\n")
+
+
+def test_a_total_that_proves_nothing_is_named(read):
+    assert "row 4: the total has no value" in str(read(PAYMENTS + "合计,,#REF!\n")["notes"])
+    assert "row 4 is the last total" in str(read(PAYMENTS + "合计,,300.50\n2026-03-03,丙,7,CNY\n")["notes"])
+    assert len(read("收款人,金额\n示例汇总账户,5\n乙,5\n")["commands"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("收款人,金额（人民币元）\n甲,5\n", "instruction-b01d1229f28a5050-1"),
+        ("单位：人民币元,币种：人民币(CNY)\n收款人,金额,付款币种\n甲,5,人民币\n", "instruction-b01d1229f28a5050-1"),
+        ("收款人,金额(RMB)\n甲,5\n", "instruction-abb66c61e5a25322-1"),
+        ("日期,收款人,金额,方向,货币,交易摘要\n2026-03-02,甲,5,付,CNY,x\n", "instruction-563b518a165ff351-1"),
+        (
+            "日期,申购金额,赎回金额,转入金额,转出金额,账号,币种,摘要,流水号\n2026-03-02,1,2,3,4,1,CNY,x,7\n",
+            "registrar-d7ab290edded7a7c-1",
+        ),
+    ],
+)
+def test_a_row_keeps_the_id_that_the_first_release_gave_it(read, text, name):
+    assert read(text)["commands"][0]["id"] == name
+
+
+def test_a_foreign_currency_is_never_dropped(read):
+    for kind in ("clearing", "registrar"):
+        assert {command["currency"] for command in read(TABLES[kind].replace("人民币", "港币"))["commands"]} == {"HKD"}
+    assert read("收款人,金额,付款币种\n甲,5,美元\n")["commands"][0]["currency"] == "USD"
 
 
 def test_a_total_that_is_not_met_says_by_how_much(read):

@@ -86,6 +86,8 @@ class _Reader:
         attributes, state = dict(given), self.states[-1]
         if len(self.states) > _DEEPEST:
             raise Unreadable(f"it is nested over {_DEEPEST} deep")
+        if len(self.sheet.rows) > limits.SHEET_ROWS:
+            raise Unreadable(f"the table has over {limits.ROWS:,} rows: split it")
         if attributes or tag in _UNSEEN or tag in ("s", "del", "strike"):
             named = "".join(self.classes.get(name, "") for name in attributes.get("class", "").split())
             style = (named + attributes.get("style", "")).lower()
@@ -108,6 +110,8 @@ class _Reader:
                 self._next_row(table, False)
             table.cell = _Cell(attributes, state.is_hidden)
             table.rows[-1][1].append(table.cell)
+            if (column := len(table.rows[-1][1])) > limits.SHEET_COLUMNS:
+                raise Unreadable(f"the sheet reaches row {len(self.sheet.rows) + 1:,}, column {column}, over the limit")
         elif table and tag == "col":
             first = table.columns
             table.columns += _Cell(attributes, False).span("span", limits.COLUMNS)
@@ -141,8 +145,11 @@ class _Reader:
         elif tag == "style":
             for rule in "".join(self.sheet_of_styles or ()).split("}"):
                 selectors, _, body = rule.rpartition("{")
-                if "@media" not in selectors and (_HIDING.search(body.lower()) or "line-through" in body):
-                    self.classes |= dict.fromkeys(re.findall(r"\.([\w-]+)\s*(?:,|$)", selectors), body + ";")
+                effect = "display:none;" * bool(_HIDING.search(body.lower())) + "line-through;" * (
+                    "line-through" in body
+                )
+                if effect and "@media" not in selectors:
+                    self.classes |= dict.fromkeys(re.findall(r"\.([\w-]+)\s*(?:,|$)", selectors), effect)
             self.sheet_of_styles = None
         elif tag in _BLOCKS and tag != "br":
             self._break()

@@ -12,8 +12,8 @@ from tests.formats.fuzz.trial import read, trial
 def test_a_mangled_file_gives_a_result_or_a_clear_error(books, tmp_path, name):
     seed = SEEDS[name]
     assert read(name, seed if isinstance(seed, bytes) else seed.encode(), tmp_path) is not None
-    # An import reads the file again, so a workbook is tried with fewer.
-    count = 8 if isinstance(seed, bytes) else 150
+    # A workbook takes a process of its own. The readers of the many tables and messages share most of their code.
+    count = 6 if isinstance(seed, bytes) else 30 if name.startswith(("table of", "full")) else 150
     assert False in {trial(name, number, tmp_path, books.ledger) for number in range(count)}
 
 

@@ -49,16 +49,22 @@ def _check_blanks(table: Table) -> None:
 
 def _each_row(table: Table, command: str, *from_labels: str) -> Iterator[Draft]:
     usual = {name: table.facts[name] for name in from_labels if name in table.facts}
-    seen: dict[str, Record] = {}
+    seen: dict[tuple[str, str], Record] = {}
     for record in table.records:
         values = record.values
-        if "id" in values and (earlier := seen.setdefault(values["id"], record)).values != values:
+        if "id" in values and (earlier := seen.setdefault((record.owner(), values["id"]), record)).values != values:
             raise MalformedInput(
                 [table.problem(record, "id", f"row {earlier.row} has this id too, with other content")]
             )
         # A bare date says when it was written, not when it came, and too much hangs on that time.
         given = {name: value for name, value in values.items() if name != "at" or isinstance(value, datetime)}
-        yield Draft(table.grid.place(record.row), record.row, {"type": command, **usual, **given}, _numbers(table))
+        yield Draft(
+            table.grid.place(record.row),
+            record.row,
+            {"type": command, **usual, **given},
+            _numbers(table),
+            fund=record.fund,
+        )
 
 
 def _grouped(
@@ -72,11 +78,13 @@ def _grouped(
                 raise table.fault(
                     record, next((n for n in group if n in table.layout.columns), group[0]), "is required"
                 )
-        groups[tuple(record.values.get(name, table.facts.get(name)) for name in keys.values())].append(record)
-    for key, records in groups.items():
+        groups[(record.owner(), *(record.values.get(name, table.facts.get(name)) for name in keys.values()))].append(
+            record
+        )
+    for (_, *key), records in groups.items():
         lines = [{name: record.values[name] for name in parts if name in record.values} for record in records]
         fields = {"type": command, **dict(zip(keys, key, strict=True)), listed: lines}
-        yield Draft(table.grid.place(records[0].row), records[0].row, fields, _numbers(table))
+        yield Draft(table.grid.place(records[0].row), records[0].row, fields, _numbers(table), fund=records[0].fund)
 
 
 def _instructions(table: Table) -> Iterator[Draft]:
@@ -153,7 +161,7 @@ def _listing(table: Table, command: str, listed: str, model: type[Model], *keys:
         except ValidationError as error:
             faults = (table.problem(record, str(fault["loc"][0]), _plainly(fault["msg"])) for fault in error.errors())
             raise MalformedInput(list(faults)) from None
-        earlier = seen.setdefault(tuple(record.values.get(name) for name in (*keys, parts[0])), record)
+        earlier = seen.setdefault((record.owner(), *(record.values.get(name) for name in (*keys, parts[0]))), record)
         if earlier.values != record.values:
             raise MalformedInput(
                 [table.problem(record, parts[0], f"row {earlier.row} has this too, with other content")]

@@ -128,11 +128,11 @@ def _goes_on(grid: Grid, top: int, start: int, ranks: Ranks) -> bool:
     )
 
 
-def _candidates(grid: Grid, ranks: Ranks) -> Iterator[tuple[int, int, dict[int, Heading]]]:
+def _candidates(grid: Grid, by_row: list[dict[int, Heading]], ranks: Ranks) -> Iterator[tuple[int, int, dict[int, Heading]]]:
     """Each row or run of rows that may be the headings."""
     taken = 0
-    for top, (_, cells) in enumerate(grid.rows[:ROWS_SEARCHED]):
-        headings, start = _headings(cells), top + 1
+    for top, headings in enumerate(by_row):
+        cells, start = grid.rows[top][1], top + 1
         known = len(list(_matches(headings, ranks)))
         if top < taken or not headings:
             continue
@@ -184,10 +184,11 @@ def find_layout(grid: Grid, hints: Hints, reconciling: bool) -> Layout | None:
     kinds = _kinds(hints, reconciling)
     if hints.first_row:
         return _lettered(grid, hints, kinds)
+    by_row = [_headings(cells) for _, cells in grid.rows[:ROWS_SEARCHED]]
     best: tuple[int, Layout, dict[int, Heading]] | None = None
     for kind in kinds:
         ranks = _ranks(kind.headings(), hints)
-        for top, start, headings in _candidates(grid, ranks):
+        for top, start, headings in _candidates(grid, by_row, ranks):
             columns = _best(list(_matches(headings, ranks)))
             complete = all(any(f in columns or f in hints.values for f in group) for group in kind.needs)
             if complete and columns.keys() >= hints.columns.keys():

@@ -29,7 +29,8 @@ def read_delimited(text: str, name: str, hints: Hints, reconciling: bool) -> Con
             return len(layout.columns), -sum(mark in c.heading for c in layout.columns.values() for mark in SEPARATORS)
         return 0, text.count(separator, 0, 1 << 20) and ROWS_SEARCHED
 
-    separator = max(SEPARATORS, key=merit)
+    present = [separator for separator in SEPARATORS if separator in text[: 1 << 20]]
+    separator = max(present, key=merit) if len(present) > 1 else next(iter(present), ",")
     return read_grids(
         [text_grid(text, name, separator)], name, "tsv" if separator == "\t" else "csv", hints, reconciling
     )

@@ -197,6 +197,11 @@ class _Reader:
                     record.fund = record.fund or owner
                     if owner not in table.owners:
                         table.owners[owner] = self.grid.place(record.row, column.position)
+        # For rows that leave it out: what all the others have, else what a label says.
+        named = {record.owner(): record.fund for record in table.records if record.fund}
+        usual = next(iter(named.values())) if len(named) == 1 else None if named else table.facts.get("fund")
+        for record in table.records if usual and table.layout.kind.name not in MARKET_DATA else ():
+            record.fund = record.fund or usual
 
     def _record(self, number: int, row: list[Cell]) -> Record:
         record, covered, read = Record(number, {}, row), self.grid.covered.get(number), self.table.values.read

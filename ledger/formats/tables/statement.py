@@ -189,6 +189,7 @@ def _statement(
         opening=opening,
         date=max(days, default=None),
         closing=closing,
+        fund=records[0].fund if records else table.facts.get("fund"),
         entries=[
             BankEntry(line.when.date(), line.amount, line.record.values.get("ref"), line.record.values.get("text"))
             for line in lines

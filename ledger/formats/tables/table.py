@@ -22,6 +22,10 @@ class Record:
     cells: list[Cell]
     fund: str | None = None
 
+    def owner(self) -> str:
+        """Its fund, however that is written. A spreadsheet may have dropped a code's leading zeros."""
+        return (self.fund or "").casefold().lstrip("0")
+
 
 @dataclass(slots=True)
 class Table:

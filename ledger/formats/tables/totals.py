@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.domain.values.money import ZERO
+from ledger.domain.values.words import words_agree
 from ledger.errors import Problem
 from ledger.formats import limits
 from ledger.formats.tables import figures
@@ -21,11 +22,15 @@ from ledger.formats.tables.vocabulary import TYPES
 _WAYS = {"out": re.compile("借|支|付|买|debit|buy|purchase", re.I), "in": re.compile("贷|收|卖|credit|sell|sale", re.I)}
 _SIDES = {"buy": "out", "sell": "in"}
 _COUNT = re.compile(r"(?<![0-9.,])([0-9]{1,9}) ?[笔条]")
+_CAPITALS = re.compile(
+    "[壹贰叁肆伍陆柒捌玖拾][零壹贰叁肆伍陆柒捌玖拾佰仟万亿]{0,40}[元圆][零壹贰叁肆伍陆柒捌玖角分]{0,6}[整正]?"
+)
 # These go back before the table's first row.
 _RUNNING = re.compile("[年月季]累计|上[期页月]|year to date|ytd", re.I)
 # Past this lies the noise of a spreadsheet's own sum.
 _NOISE = Decimal("0.0001")
 _ROWS_SAMPLED = 200
+_HINT = "is a row missing or added?"
 
 # A field or "count", and which of its rows or how they are added.
 Key = tuple[str, str]
@@ -39,6 +44,8 @@ class Total(NamedTuple):
     figure: Decimal
     # If it is only of the money out or in.
     way: str | None = None
+    # If it is in capital numerals, these stand in place of the figure.
+    words: str | None = None
 
 
 def summed_columns(table: Table) -> dict[str, Column]:
@@ -72,6 +79,8 @@ def totals_in(table: Table, number: int, row: list[Cell]) -> Iterator[Total]:
     cells = {index: cell for index, cell in enumerate(row) if figures.is_figure(cell) and not _COUNT.search(str(cell))}
     if len(counts := _COUNT.findall(words)) == 1:
         yield Total(number, 0, ("count",), Decimal(counts[0]), way)
+    if "amount" in summed and not way and (capitals := _CAPITALS.search(words)):
+        yield Total(number, summed["amount"].position, ("amount",), ZERO, words=capitals[0])
     under = {name: column for name, column in summed.items() if _is_bare(cell_at(row, column.position))}
     is_count = "笔数" in words and not re.search("金额|发生额", words)
     for name, column in under.items():
@@ -144,6 +153,13 @@ def disagreements(table: Table, totals: list[Total]) -> Iterator[Problem]:
     first = table.records[0].row if table.records else 0
     for total in totals:
         here, figure = at[total.row], abs(total.figure)
+        if total.words:
+            whole = (sums if total.row < first else here).get(("amount", ""), ZERO)
+            # Only a table's one total is sure to be of all the rows.
+            if len(stops) == 1 and whole > 0 and not words_agree(total.words, whole, "CNY"):
+                message = f"the total is {total.words}, but the rows add up to {whole:,}: {_HINT}"
+                yield Problem(table.grid.place(total.row), "amount", message)
+            continue
         own = [key for key in sums if key[0] in total.fields]
         keys = [key for key in own if total.way and key[1].startswith(total.way)]
         if total.way and not keys and not figure:
@@ -171,6 +187,7 @@ def _problem(table: Table, total: Total, sums: dict[Key, Decimal]) -> Problem:
     )
     if name == "count":
         return Problem(place, "", f"the table counts {stated} rows, but has {found}: is one missing or added?")
-    hint = "is a row missing or added?"
-    message = f"the total is {stated:,}, but the rows add up to {found:,}, which is {abs(stated - found):,} out: {hint}"
+    message = (
+        f"the total is {stated:,}, but the rows add up to {found:,}, which is {abs(stated - found):,} out: {_HINT}"
+    )
     return Problem(place, name, message)

@@ -3,6 +3,7 @@
 import re
 import tomllib
 import unicodedata
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,9 +13,14 @@ _DATA: dict[str, Any] = tomllib.loads((Path(__file__).parent / "headings.toml").
 UNITS: dict[str, int] = dict(sorted(_DATA["units"].items(), key=lambda entry: -len(entry[0])))
 
 
+@lru_cache(maxsize=8192)
+def _loose(text: str) -> str:
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
 def loosely(text: str) -> str:
     """Without case, width, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+    return _loose(text) if len(text) < 100 else _loose.__wrapped__(text)
 
 
 def _meanings(table: dict[str, list[str]]) -> dict[str, str]:

@@ -1,9 +1,9 @@
-"""The valid files that the fuzzer starts from, by name. A new reader adds one here, or to `files.MESSAGE_SEEDS`."""
+"""The valid files that the fuzzer starts from, by name. A new reader adds one here, or to `messages.VALID`."""
 
 from pathlib import Path
 
 import ledger
-from tests.formats import files
+from tests.formats import files, messages
 from tests.formats.tables import sheets
 from tests.formats.tables.kinds import TABLES
 
@@ -39,5 +39,5 @@ SEEDS = {
     "ods": sheets.as_ods(_DRESSED),
     "terms.toml": (Path(ledger.__file__).parent / "profiles" / "money-market.toml").read_text("utf-8"),
     "mapping.toml": 'kind = "statement"\ndecimal = "."\nnewest_first = false\nencoding = "utf-8"\n[columns]\ndate = "交易日期"\n[choices.direction]\n1 = "in"\n[values]\nclosing = 229.00\n',
-    **getattr(files, "MESSAGE_SEEDS", {}),
+    **{f"full {name}": text for name, text in messages.VALID.items()},
 }  # fmt: skip

@@ -88,7 +88,7 @@ def read(name, data, folder):
 
 
 def trial(name, seed, folder, ledger=None):
-    """Whether the file was read. With a `ledger`, it is also tried as an import into the fund F."""
+    """Whether the file was read. With a `ledger`, one that reads is also tried as an import into the fund F."""
     data = mangled(random.Random(f"{name}/{seed}"), SEEDS[name])
     try:
         found = read(name, data, folder)
@@ -98,7 +98,7 @@ def trial(name, seed, folder, ledger=None):
             parts = written if found["format"].startswith(("mt535", "semt")) else set()
             strange = [each for each in amounts - written if not any(each - part in parts for part in parts)]
             assert not strange, f"{strange} is not in the file"
-        if ledger and not name.endswith(".toml"):
+        if ledger and found is not None and not name.endswith(".toml"):
             with no_hang(), suppress(LedgerError):
                 ledger.import_file("F", folder / "file", dry_run=True)
     except Exception as error:

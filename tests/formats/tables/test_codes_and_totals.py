@@ -2,6 +2,8 @@
 
 import pytest
 
+from ledger.formats.document import read_document
+from ledger.formats.options import Hints
 from tests.formats.tables.kinds import FIGURES, TABLES, options
 
 # Each word that can change what moves, and the row that it first stands in.
@@ -170,6 +172,7 @@ ENTRIES = "日期,金额\n2026-03-02,500.00\n2026-03-02,-120.00\n2026-03-03,-30.
         (PAYMENTS + "合计金额,,{}\n", "300.50", "310.50"),
         ("日期,方向,代码,数量,金额\n2026-03-02,买,600901,5,70.00\nTotal,,,5,{}\n", "70.00", "71.00"),
         (PAYMENTS + ",,{}\n", "300.50", "310.50"),
+        (PAYMENTS + "合计（大写）,人民币{}\n", "叁佰元伍角", "叁佰壹拾元伍角"),
         (PAYMENTS + "Total,{}\n", "300.50", "310.50"),
         (PAYMENTS + ",合 计,{}\n", "300.50", "100.50"),
         (PAYMENTS + "合计,{}笔,300.50\n", "2", "3"),
@@ -233,6 +236,18 @@ def test_a_total_that_proves_nothing_is_named(read):
 )
 def test_a_row_keeps_the_id_that_the_first_release_gave_it(read, text, name):
     assert read(text)["commands"][0]["id"] == name
+
+
+def test_the_rows_of_each_fund_make_commands_of_their_own():
+    def owners(text):
+        return [draft.fund for draft in read_document(text.encode(), "file", Hints()).content.drafts]
+
+    assert owners(
+        "基金代码,日期,证券代码,数量\nF,2026-03-02,600901,1\nG,2026-03-02,600901,2\nf,2026-03-02,600902,3\n"
+    ) == ["F", "G"]
+    assert owners("基金代码,编号,收款人,金额\nF,1,甲,1\nG,1,乙,2\n") == ["F", "G"]
+    assert owners("产品代码：000123\n收款人,金额\n甲,1\n") == ["000123"]
+    assert owners("示例基金管理公司___示例一号___专用表\n" + TABLES["valuation"]) == ["示例一号"]
 
 
 def test_a_foreign_currency_is_never_dropped(read):

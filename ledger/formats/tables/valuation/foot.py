@@ -106,6 +106,14 @@ def _stated(table: Table, row: list[Cell]) -> Iterator[tuple[str, str, int, Cell
             yield name, share_class, index, filled[index], power
 
 
+def fund_in_title(table: Table) -> str | None:
+    """The title of most systems is the manager, the fund and 专用表."""
+    titles = (str(cell) for _, row in table.grid.rows[: table.layout.top] for cell in row)
+    return next(
+        (title.rpartition("_")[0].rstrip("_").rpartition("_")[2] for title in titles if title.endswith("_专用表")), None
+    )
+
+
 def valued_on(table: Table, foot: list[Row]) -> date | None:
     """The day that a label says was valued, else the one day that the titles give and that is not that of printing."""
     titles = table.grid.rows[: table.layout.top]

@@ -16,7 +16,7 @@ from ledger.formats.tables.headings import Layout
 from ledger.formats.tables.records import read_table
 from ledger.formats.tables.table import Table
 from ledger.formats.tables.valuation.accounts import Account, lowest, total, tree, without_repeats
-from ledger.formats.tables.valuation.foot import Foot, is_foot, read_foot, valued_on
+from ledger.formats.tables.valuation.foot import Foot, fund_in_title, is_foot, read_foot, valued_on
 
 _ACCOUNT = re.compile(r"[1-9][0-9]{3}(?![0-9]*[/年]|-[0-9]{1,2}-[0-9]{1,2}(?![0-9-]))")
 # In the funds' chart of accounts, the first digit tells assets, liabilities and what may be either from equity.
@@ -56,7 +56,8 @@ def read_valuation(grid: Grid, layout: Layout, hints: Hints) -> tuple[Draft, lis
     fields |= {"per_unit": foot.totals["per_unit"]} if "per_unit" in foot.totals else {}
     fields |= {"classes": list(foot.classes.values())} if foot.classes else {}
     first = table.records[0].row
-    return Draft(grid.place(first), first, fields), [*table.notes, *_proof(table, foot, lines, out, net_assets)]
+    draft = Draft(grid.place(first), first, fields, fund=table.records[0].fund or fund_in_title(table))
+    return draft, [*table.notes, *_proof(table, foot, lines, out, net_assets)]
 
 
 def _has_quantity(row: Row, layout: Layout) -> bool:

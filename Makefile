@@ -26,6 +26,7 @@ bench: .venv/installed-dev
 
 soak: .venv/installed-dev
 	$(BIN)/python -m tests.simulation $(ARGS)
+	$(BIN)/python -m tests.formats.fuzz $(FUZZ)
 
 # Rewrites the reference pages from the models.
 docs: .venv/installed-dev

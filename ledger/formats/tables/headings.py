@@ -128,7 +128,9 @@ def _goes_on(grid: Grid, top: int, start: int, ranks: Ranks) -> bool:
     )
 
 
-def _candidates(grid: Grid, by_row: list[dict[int, Heading]], ranks: Ranks) -> Iterator[tuple[int, int, dict[int, Heading]]]:
+def _candidates(
+    grid: Grid, by_row: list[dict[int, Heading]], ranks: Ranks
+) -> Iterator[tuple[int, int, dict[int, Heading]]]:
     """Each row or run of rows that may be the headings."""
     taken = 0
     for top, headings in enumerate(by_row):

@@ -5,12 +5,16 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.domain.books.bonds import PAR
-from ledger.domain.books.deals import lots_by_security
+from ledger.domain.books.deals import Lot, lots_of
 from ledger.domain.books.facts import Facts
 from ledger.domain.books.prices import QUOTED_TAG, PricesRecorded, Quote, Quotes, RatesRecorded
 from ledger.domain.books.pricing import bond_of
+from ledger.domain.kernel.fund import Fund
+from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.labels import GROUPS
-from ledger.domain.kernel.messages import Objection
+from ledger.domain.kernel.messages import Event, Objection
+from ledger.domain.kernel.postings import security_tag
+from ledger.domain.settlement.entry import CreditSecurities
 from ledger.domain.settlement.instruction import Instruction
 from ledger.domain.settlement.obligation import Obligation
 from ledger.domain.settlement.trade import Trade
@@ -52,12 +56,26 @@ def worth(point: Standpoint, security: str, quantity: Decimal, currency: str, da
     """By the latest price on record, else by what was last paid for it."""
     if found := _quoted(point, security, quantity, currency, day):
         return found[0]
-    for lot in reversed(lots_by_security(point.fund, [security], ())[security]):
-        if lot.cost and lot.quantity > 0:
+    for event in point.fund.history.newest(security_tag(security)):
+        if point.fund.sees(event) and event.at.date() <= day and (lot := _bought(point.fund, event, security)):
+            assert lot.cost
             paid_in = account_named(point.fund, lot.account).currency if lot.account else currency
             found = _converted(point, quantity * lot.cost / lot.quantity, paid_in, currency, day)
             return found[0] if found else None
     return None
+
+
+def _bought(fund: Fund, event: Event, security: str) -> Lot | None:
+    if isinstance(entry := event.command, CreditSecurities):
+        lots = (
+            []
+            if fund.is_reversed(event)
+            else [Lot(security, entry.quantity, entry.cost, None, event.at.date(), event.seq)]
+        )
+    else:
+        item = fund.item(Item, event.subject) if getattr(entry, "side", "buy") == "buy" else None
+        lots = list(lots_of(item)) if item else []
+    return next((lot for lot in lots if lot.security == security and lot.cost and lot.quantity > 0), None)
 
 
 def off_market(order: Obligation, point: Standpoint) -> Iterator[Objection]:

@@ -83,7 +83,8 @@ def claim_under(subject: Obligation, account: str) -> Claim | None:
 
 def owed_under_orders(fund: Fund) -> Iterator[Claim]:
     """Only the next leg can come: a loan is repaid once it has been made."""
-    for subject in fund.open(Obligation):
+    kinds = [kind for kind in fund.catalog.kinds.values() if issubclass(kind, Obligation) and kind.can_be_owed]
+    for subject in (subject for kind in kinds for subject in fund.open(kind)):
         account, amount, _ = next(iter(subject.legs()))
         if amount > 0 and (claim := claim_under(subject, account)) and claim.left > 0:
             yield claim

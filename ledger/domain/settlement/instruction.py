@@ -130,10 +130,14 @@ class SubmitInstruction(PlaceOrder, name="instruction.submit"):
             return claim_named(fund, str(self.netting_date), self.account)
         return payable_met(fund, self.account, self.amount, self.value_date, instructed or {})
 
-    def twin_tags(self) -> tuple[str, ...]:
+    def twin_tags(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """A deal is found by its party's name, for it has no account number."""
-        names = (self.payee_bank, self.payee_name) if self.kind in ("deposit", "investment") else ()
-        return (*super().twin_tags(), *(twin_tag(self.amount, name) for name in names if name))
+        own = twin_tag("", self.amount, self.to_account or self.payee_account, self.likeness())
+        if self.kind not in ("deposit", "investment"):
+            return (own,), (own,)
+        names = [name for name in (self.payee_bank, self.payee_name) if name]
+        filed, sought = ((own, *(twin_tag(of, self.amount, name) for name in names)) for of in ("payment", "deal"))
+        return filed, sought
 
     def likeness(self) -> object:
         return self.account if self.to_account else None
@@ -290,6 +294,7 @@ class InstructionReturned(Settling, Moved):
 class Instruction(Order):
     kind = "instruction"
     open_statuses = OPEN
+    can_be_owed = False
     lacking = InstructionHeld, "held", "insufficient_funds"
 
     order: SubmitInstruction

@@ -53,6 +53,8 @@ class Remark(Event, abstract=True):
 class Obligation(Item):
     """What another party owes under it is booked once, whether its own step or a credit comes first."""
 
+    # Whether another party can owe cash under it. Each credit looks through those that are open.
+    can_be_owed: ClassVar[bool] = True
     # The credits that are tied to it, and the remarks on it.
     ties: Sequence[Event] = ()
     remarks: Sequence[Event] = ()

@@ -36,10 +36,14 @@ class Stake(NamedTuple):
     is_free: bool = False
 
 
+def twin_tag(of: str, amount: Decimal | None, party: str | None, likeness: object = None) -> str:
+    return _twin_tag(of, amount, party, str(likeness))
+
+
 # It is asked for to read ahead, to decide, to index and at the gate.
-@lru_cache(maxsize=16_384)
-def twin_tag(amount: Decimal | None, party: str | None) -> str:
-    return short_tag("twin", amount, folded(party or "").lstrip("0"))
+@lru_cache(maxsize=32_768)
+def _twin_tag(of: str, amount: Decimal | None, party: str | None, likeness: str) -> str:
+    return short_tag("twin", of, amount, folded(party or "").lstrip("0"), likeness)
 
 
 class PlaceOrder(Signed):
@@ -48,16 +52,20 @@ class PlaceOrder(Signed):
     def stake(self) -> Stake:
         raise NotImplementedError
 
-    def twin_tags(self) -> tuple[str, ...]:
-        """Shared by orders that may be the same one."""
-        return (twin_tag(self.principal(), self.stake().party),)
+    def twin_tags(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """Those that it is filed under, and those that its twins are. A plain instruction may pay for a deal."""
+        stake, amount = self.stake(), self.principal()
+        own = twin_tag("", amount, stake.party, self.likeness())
+        if stake.delivers:
+            return (own,), (own,)
+        return (own, twin_tag("deal", amount, stake.party)), (own, twin_tag("payment", amount, stake.party))
 
     def principal(self) -> Decimal | None:
         """The amount that a twin would share."""
         return self.stake().amount
 
     def consults(self) -> tuple[str, ...]:
-        return self.twin_tags()
+        return self.twin_tags()[1]
 
     def likeness(self) -> object:
         """What must be the same, besides the amount and the party, in a twin of its own kind."""
@@ -102,7 +110,7 @@ class OrderReceived(Event, abstract=True):
         return super().tags()
 
     def tags(self) -> tuple[str, ...]:
-        own = self.filed_under() if self.status == "rejected" else (*self.filed_under(), *self.order.twin_tags())
+        own = self.filed_under() if self.status == "rejected" else (*self.filed_under(), *self.order.twin_tags()[0])
         return (*own, f"/pays/{self.pays[0]}") if self.pays else own
 
     def letters(self, fund: Fund) -> Iterator[Event]:

@@ -58,7 +58,7 @@ class BookTrade(PlaceOrder, name="trade.book"):
 
     def likeness(self) -> object:
         # With no amount to tell them apart, free deliveries are compared by their quantity.
-        return self.side, self.security, self.method == "free" and self.quantity
+        return self.side, self.security, self.method == "free" and self.quantity and self.quantity.normalize()
 
     def books_day(self) -> date | None:
         return self.trade_date

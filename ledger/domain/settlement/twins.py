@@ -25,7 +25,7 @@ def possible_duplicate(order: Obligation, point: Standpoint) -> Iterator[Objecti
 def _like(order: Order, point: Standpoint) -> Iterator[Order]:
     """Newest first, and only as far back as a twin can lie."""
     fund = point.fund
-    for tag in order.order.twin_tags():
+    for tag in order.order.twin_tags()[1]:
         for event in fund.history.newest(tag):
             other = fund.item(Order, event.subject) if event.subject != order.id and fund.sees(event) else None
             if other and other.is_live and _is_like(order, other):
@@ -44,11 +44,7 @@ def _is_like(order: Order, other: Order) -> bool:
         parties = {folded(stake.party or "").lstrip("0") for stake in (ours, theirs)}
         return len(parties) == 1 and order.order.likeness() == other.order.likeness()
     # A deal, and a plain instruction to pay for it.
-    return ours.kind == theirs.kind and "instruction" in (order.kind, other.kind) and _pays(order) and _pays(other)
-
-
-def _pays(order: Order) -> bool:
-    return next(iter(type(order)(order.first).legs()))[1] < 0
+    return ours.kind == theirs.kind and "instruction" in (order.kind, other.kind)
 
 
 def _day(order: Order) -> date:

@@ -198,13 +198,14 @@ def test_each_kind_of_table_becomes_its_commands(books, save):
         return list(map(said, books.ledger.import_file("F", save(text), **options)))
 
     signed_at = {"values": {"at": "2026-03-02T10:00", "seal": "S1", "signers": ["甲"]}}
+    # A face amount needs the face. With a security described, the fund tries its limits, and has no NAV to go by.
     books.do("securities.describe", "09:00", securities=[{"security": "019547", "face": "100"}])
     trades = "成交编号,买卖方向,债券代码,券面总额(万元),结算金额,对手方,结算方式,结算日\nT1,买入,019547,3,301.50,Bank A,见券付款,2026/3/3\n"
     assert load(trades, **signed_at) == ["unmatched +limits_not_checked"]
     assert books.pick("dvp", "id security quantity method") == [("T1", "019547", "300", "pay_after_delivery")]
     assert load(
         "清算日期：2026-03-02\n市场,买卖标志,证券代码,清算数量,收付净额\n深圳,卖出,101234,-10,1005.00\n上海,买入,019600,4,-402.00\n"
-    ) == ["pending"]
+    ) == ["pending +limits_not_checked"]
     assert books.pick("clearing", "net lines") == [("603.00", 2)]
     assert load("申请日期,申购金额,赎回金额,交收日\n2026-03-02,500,120,2026-03-04\n") == ["confirmed"]
     assert books.pick("netting", "net") == [("380.00",)]

@@ -66,10 +66,11 @@ class Generator(Draws):
 
     def _wander(self, step, stops):
         """More steps of the same subject, and their reversals, whatever its status."""
-        opener = STEPS[step.type][2].split()[0]
+        openers = STEPS[step.type][2].split()[0].split("|")
         name = step[SUBJECT_FIELDS[step.type.partition(".")[0]]]
-        orders = [c for c in (*(entry.command for entry in self.book.of(opener)), *self.made) if c.id == name]
-        types = [type for type, (_, _, path, _) in STEPS.items() if path.startswith(opener)]
+        orders = [c for c in (*(entry.command for entry in self.book.of(*openers)), *self.made) if c.id == name]
+        opener = orders[0].type if orders and orders[0].type in openers else openers[0]
+        types = [type for type, (_, _, path, _) in STEPS.items() if opener in path.split()[0].split("|")]
         if stops and orders:
             # The commonest step is the one that moves money, which must now be refused.
             self.add(max(types, key=WEIGHTS.get), orders[0])
@@ -109,6 +110,7 @@ class Generator(Draws):
 
     def _subject(self, type, statuses, opener, *steps):
         """Mostly one that can take the step: an old one, or one that is led there now."""
+        opener = self.one(*opener.split("|"))
         known = [entry.command for entry in self.book.of(*(OPENERS if opener in OPENERS else [opener]))[-10:]]
         if self.chance(0.12):
             return self.one(fields(id=self.any_id()), *known[-3:])

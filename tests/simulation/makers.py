@@ -5,12 +5,15 @@ from decimal import Decimal
 
 from tests.simulation.draws import ACCOUNTS, BANKS, FEES, SECURITIES, fields
 from tests.simulation.model.book import DAY
+from tests.simulation.model.entries import WITHDRAWABLE
+from tests.simulation.model.gate import OWED
 from tests.simulation.model.instructions import OPENERS, WORDS, order_of
 from tests.simulation.model.reports import accrued
 from tests.simulation.model.statements import held, movements
 
 KINDS = ("investment", "redemption", "dividend", "fee", "expense", "deposit", "transfer", "fx")
 METHODS = ("dvp", "pay_after_delivery", "deliver_after_payment", "free")
+OBJECTIONS = ("possible_duplicate", "off_market", "limit_breached", "limits_not_checked", "cancel_pending")
 WHY = {"reason": '见函 "made up" 😀'}
 PAYEE = {"payee_name": "示例事务所", "payee_account": "000123"}
 
@@ -36,7 +39,7 @@ def fee(g):
 def instruction(g):
     kind, account = g.one(*KINDS, "expense", "expense"), g.account()
     order = {"kind": kind, "purpose": "审计费", "account": account, "amount": g.spare(account), "value_date": g.due()}
-    order |= {"to_account": g.one("reserve", g.account())} if kind == "transfer" or g.chance(0.05) else PAYEE
+    order |= {"to_account": g.one("reserve", g.account())} if g.chance(0.9 if kind == "transfer" else 0.05) else PAYEE
     if kind == "fx":
         order |= dict.fromkeys(PAYEE) | {"to_account": g.one("dollars", "yen", g.account()), "to_amount": g.amount()}
     elif kind == "fee":
@@ -74,9 +77,9 @@ def clearing(g):
     lines = [
         fields(**x, side=g.one("buy", "sell"), amount=g.amount(), exchange=g.one(*exchanges)) for x in g.positions()
     ]
-    earlier = [entry.command for entry in g.book.of("clearing.notice")[-1:] if g.chance(0.1)]
+    earlier = [entry.command for entry in g.book.of("clearing.notice")[-1:] if g.chance(0.25)]
     day, lines = (earlier[0].trade_date, earlier[0].lines) if earlier else (g.past(), lines)
-    return {"trade_date": day, "account": g.account(), "lines": lines}
+    return {"trade_date": day, "account": g.account(), "lines": lines, "replaces": g.maybe(g.recent("clearing.notice"), 0.15)}  # fmt: skip
 
 
 def repo(g):
@@ -95,13 +98,18 @@ def deposit(g):
 
 def confirmation(g):
     figures = {name: g.amount() for name in g.some(("subscriptions", "switches_in", "redemptions", "switches_out"))}
-    figures["retained_fees"] = g.maybe(Decimal("1.25"))
+    figures |= {"retained_fees": g.maybe(Decimal("1.25")), "replaces": g.maybe(g.recent("registrar.confirm"), 0.15)}
     return {"trade_date": g.past(), "account": g.account(), "settle_date": g.maybe(g.today + g.one(0, 1) * DAY, 0.6), **figures}  # fmt: skip
 
 
 def credit(g):
-    settles = g.maybe(g.one(g.recent("receipt.expect"), str(g.today)), 0.2)
-    return {"account": g.account(), "amount": g.amount(), "ref": g.maybe(g.one("B1", "B2")), "settles": settles}
+    settles = g.maybe(g.one(g.recent("receipt.expect"), str(g.today), g.recent(*OWED)), 0.3)
+    own = {"account": g.account(), "amount": g.amount(), "ref": g.maybe(g.one("B1", "B2")), "settles": settles}
+    if (order := g.book.find(g.recent(*OWED))) and g.chance(0.3):
+        # Before or after the order's own step, and known by its name or only by its amount.
+        amount = g.one(order.command.amount, order.command.closing_amount) or g.amount()
+        own |= {"amount": amount, "settles": None} | g.one({}, {"ref": order.id}, {"settles": order.id})
+    return own | {"unrelated": None if own["settles"] else g.maybe(True, 0.1)}
 
 
 def sweep(g):
@@ -199,7 +207,7 @@ def agreed_fee(g):
 
 def tie(g):
     if g.chance(0.5):
-        return {"entry": g.recent("cash.credit", "instruction.execute"), "settles": g.one(g.recent("receipt.expect"), str(g.today))}  # fmt: skip
+        return {"entry": g.recent("cash.credit", "instruction.execute"), "settles": g.one(g.recent("receipt.expect"), g.recent(*OWED), str(g.today))}  # fmt: skip
     return {"entry": g.add("cash.credit", settles=None).id, "settles": g.add("receipt.expect").id}
 
 
@@ -210,7 +218,33 @@ def counterparties(g):
 def reversal(g):
     moved = [entry for entry in g.book.entries if entry.moves][-12:]
     steps = [entry for entry in moved if entry.subject != entry.id]
-    return {"entry": g.one(*(g.one(moved, steps) or [fields(id="nothing")])).id if g.chance(0.9) else g.any_id(), **WHY}
+    facts = [entry for entry in g.book.entries if entry.type in WITHDRAWABLE][-12:]
+    chosen = g.one(*(g.one(moved, moved, steps, steps, facts) or [fields(id="nothing")]))
+    return {"entry": chosen.id if g.chance(0.9) else g.any_id(), **WHY}
+
+
+def flagged(g, *flags):
+    return g.one(*[entry.id for entry in g.book.entries if {*flags} & {*entry.flags}][-3:] or [g.any_id()])
+
+
+def waiver(g):
+    name = flagged(g, *OBJECTIONS)
+    if g.chance(0.5):
+        name = g.emit("instruction.submit", instruction(g)).id
+        g.emit("order.advise", {"order": name, "advice": "Please stop it", "meaning": "cancel_requested"})
+    return {"order": name, "objections": g.mostly(list(OBJECTIONS), ["off_market"]), **WHY}
+
+
+def review(g):
+    twins = [g.add("cash.credit", ref="B2", amount=Decimal(50), account="custody") for _ in range(g.one(0, 2))]
+    return {"entry": twins[-1].id if twins else flagged(g, "unreviewed", "ambiguous_match")}
+
+
+def closure(g):
+    name = g.one("yen", "dvp", "spare", "spare", g.account())
+    if name == "spare":
+        g.emit("account.open", {"account": name, "currency": g.one("CNY", "USD"), "kind": "custody"})
+    return {"account": name}
 
 
 def about(g):
@@ -224,6 +258,12 @@ MAKERS = {
     "calendar.correct": (1, lambda g: {"calendar": g.one("banking", "trading", "XNYS"), "date": g.due(), "working": g.chance(0.5), **WHY}),
     "account.open": (1, lambda g: {"account": (name := g.one(*ACCOUNTS)), **ACCOUNTS[name]}),
     "account.minimum": (2, lambda g: {"account": g.account(), "minimum": g.mostly(g.one(Decimal(0), g.amount() % 200), Decimal(-5))}),
+    "account.amend": (1, lambda g: {"account": g.one("dvp", "dollars", "yen", "nowhere"), **g.one({"number": "1234"}, {"kind": g.one("dvp", "custody")}, {"calendar": g.one("banking", "XNYS")}), **WHY}),
+    "account.close": (1, closure),
+    "fund.rename": (1, lambda g: {"name": "示例基金二号", **WHY}),
+    "payees.set": (1, lambda g: {"kind": g.one(*KINDS), "accounts": [{"name": "示例事务所", "number": g.one("000123", "000999")}], **g.signed()}),
+    "order.waive": (2, waiver),
+    "entry.review": (2, review),
     "cash.credit": (14, credit),
     "cash.debit": (3, lambda g: {"account": g.account(), "amount": g.amount() % 10_000, "category": g.one("tax", "bank_charge")}),
     "cash.sweep": (2, sweep),

@@ -4,6 +4,8 @@ from decimal import Decimal
 
 from tests.simulation.makers import WHY
 
+ANY_ORDER = "instruction.submit|trade.book|repo.book|deposit.book"
+
 
 def match(g, order):
     theirs = {"security": "BOND", "quantity": Decimal(1), "amount": Decimal(0), "settle_date": g.today}
@@ -42,6 +44,10 @@ STEPS = {
     "trade.fail": (2, "matched partial half_settled", "trade.book trade.match", _reasoned),
     "trade.advise": (1, "unmatched matched settled", "trade.book", lambda g, order: {"advice": "MTCH//NMAT"}),
     "trade.cancel": (2, "unmatched mismatched failing partial half_settled", "trade.book", _signed),
+    "order.suspend": (3, "accepted held matched half_settled booked open", ANY_ORDER, _reasoned),
+    "order.release": (3, "suspended", f"{ANY_ORDER} order.suspend", _bare),
+    "order.reject": (1, "accepted matched booked suspended", ANY_ORDER, _reasoned),
+    "order.advise": (1, "accepted matched booked", ANY_ORDER, lambda g, order: {"advice": "By telephone", "meaning": g.maybe(g.one("cancel_requested", "stands"), 0.8)}),
     "clearing.settle": (3, "pending", "clearing.notice", _bare),
     "clearing.release": (2, "settled", "clearing.notice clearing.settle", _bare),
     "clearing.cancel": (1, "pending", "clearing.notice", _reasoned),
@@ -50,6 +56,7 @@ STEPS = {
     "repo.open": (3, "booked failing", "repo.book", _bare),
     "repo.close": (3, "open failing", "repo.book repo.open", _bare),
     "repo.extend": (2, "open failing", "repo.book repo.open", lambda g, order: {"end_date": g.due(3), "closing_amount": g.amount(), **g.signed()}),
+    "repo.fail": (1, "booked open failing", "repo.book", _reasoned),
     "repo.cancel": (1, "booked failing", "repo.book", _signed),
     "deposit.place": (3, "accepted held", "deposit.book", _bare),
     "deposit.withdraw": (3, "placed", "deposit.book deposit.place", lambda g, order: {"principal": g.maybe(g.mostly(Decimal(18), g.amount()), 0.7), "interest": g.maybe(Decimal("0.12")), "account": g.maybe(g.account()), **g.signed()}),

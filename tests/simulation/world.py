@@ -20,7 +20,7 @@ from projections.view import View
 from tests.simulation import model
 from tests.simulation.checks import Checker, agree
 from tests.simulation.draws import fields
-from tests.simulation.generator import PEOPLE, Generator, written
+from tests.simulation.generator import PEOPLE, WEIGHTS, Generator, written
 from tests.simulation.model.book import Book
 from tests.simulation.model.views import NAMES
 from tests.simulation.writers import CRASHES, MISHAPS, Crash, Writer
@@ -82,7 +82,15 @@ class World:
         actions |= {self.overtake: 1.5, self.run: 3, self.supervise: 0.7, self.rebuild: 0.4, self.restore: 0.7}
         for self.step in range(1, steps + 1):
             self.rng.choices(list(actions), actions.values())[0]()
+        self.play_the_rest()
         self.finish()
+
+    def play_the_rest(self):
+        """One more try at each type that has not been recorded, so that a short run needs no luck to play them all."""
+        for type in (type for type in WEIGHTS if self.step and not self.counts[type, "recorded"]):
+            generator = self.generator(self.any_fund())
+            generator.add(type)
+            self.send(generator.made, self.writers[0], None)
 
     def generator(self, fund):
         return Generator(self.rng, fund, self.books[fund], self.ids, self.now)
@@ -175,7 +183,11 @@ class World:
             self.send(self.generator(batch[0].fund).commands(), writer, None)
 
     def expect(self, command, told):
-        expected = model.post(self.books.get(command.fund, Book(UTC)), command, self.now, told)
+        tie = None
+        if (command.type, told.outcome) == ("cash.credit", "recorded"):
+            (stored,) = self.writers[0].ledger.notification_log(command.fund).select(told.seq, 1)
+            tie = json.loads(stored.state).get("settles")
+        expected = model.post(self.books.get(command.fund, Book(UTC)), command, self.now, told, tie)
         agree(f"the answer to {json.dumps(command, default=str, ensure_ascii=False)}", told, expected)
         self.counts["commands"] += 1
         self.counts[command.type, told.outcome] += 1

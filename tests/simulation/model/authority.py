@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from tests.simulation.model.book import Decision, Fields, payable, refuse_if, rule, those
+from tests.simulation.model.twins import duplicate
 
 
 @rule("authorization.issue")
@@ -11,10 +12,35 @@ def issue(case, c):
     return Decision("rejected", ["too_few_signers"]) if len(c.signers) < needed else Decision("issued")
 
 
+def _effect(notice, confirmed_at):
+    return max(confirmed_at, notice.command.effective_from or confirmed_at)
+
+
+def _takes_effect(life):
+    """None unless it was confirmed, and neither superseded nor revoked before its time."""
+    confirmed = [step for step in life if step.status == "confirmed"]
+    effect = confirmed and _effect(life[0], confirmed[-1].at)
+    is_void = life[-1].status == "superseded" or (effect and life[-1].status == "revoked" and life[-1].at < effect)
+    return effect if effect and not is_void else None
+
+
 @rule("authorization.confirm")
 def confirm(case, c):
-    case.step(case.life("authorization.issue"), "issued")
-    return Decision("confirmed")
+    life = case.life("authorization.issue")
+    notice, effect = life[0], _effect(life[0], case.at)
+    # Keyed late, a confirmation may show that it took effect before the notice that superseded it.
+    is_revived = [step.status for step in life] == ["issued", "superseded"] and effect <= (
+        _takes_effect(case.book.steps(life[-1].subject)) or effect
+    )
+    case.step(life[:1] if is_revived else life, "issued")
+    overtaken = [
+        other[0].id
+        for other in case.book.lives("authorization.issue")
+        if (other[0].at, other[0].seq) < (notice.at, notice.seq)
+        if (other[-1].status == "issued" and _effect(other[0], case.at) >= effect)
+        or (other[-1].status == "confirmed" and _takes_effect(other) > effect)
+    ]
+    return Decision("confirmed", facts=Fields(ends=dict.fromkeys(overtaken, "superseded")))
 
 
 @rule("authorization.revoke")
@@ -26,23 +52,22 @@ def revoke(case, c):
 @rule("authorization.original")
 def original(case, c):
     life = case.life("authorization.issue")
-    has_come = any(entry.subject == case.subject for entry in case.book.of("authorization.original"))
+    has_come = any(entry.subject == case.subject for entry in case.book.standing("authorization.original"))
     case.step(life[:1], "issued", unless=has_come)
     return Decision(life[-1].status)
 
 
 def in_force(book, at):
-    effective = []
-    for confirmation in book.of("authorization.confirm"):
-        notice = book.find(confirmation.subject).command
-        effect = max(confirmation.at, notice.effective_from or confirmation.at)
-        if effect <= at:
-            effective.append((effect, confirmation.seq, notice))
+    effective = [
+        (effect, next(step.seq for step in life if step.status == "confirmed"), life)
+        for life in book.lives("authorization.issue")
+        if (effect := _takes_effect(life)) and effect <= at
+    ]
     if not effective:
         return None
-    notice = max(effective)[2]
-    ends = [notice.expires_at, *(e.at for e in book.of("authorization.revoke") if e.subject == notice.id)]
-    return None if any(end and end <= at for end in ends) else notice
+    life = max(effective)[2]
+    ends = [life[0].command.expires_at, life[-1].status == "revoked" and life[-1].at]
+    return None if any(end and end <= at for end in ends) else life[0].command
 
 
 def objections(case, kind, amount=None, currency=None):
@@ -61,14 +86,23 @@ def objections(case, kind, amount=None, currency=None):
     )
 
 
-def authorised(case, kind):
-    reasons = objections(case, kind)
+def authorised(case, kind, amount=None, currency=None):
+    reasons = objections(case, kind, amount, currency)
     refuse_if(reasons, *reasons)
 
 
-def gives_away(case):
-    """What is delivered free of payment is over any limit."""
-    return objections(case, None, Decimal("Infinity"), "CNY")
+def delivers(case, *, free=False):
+    """A limit is held against the value of what is delivered too. A value on record is taken on trust."""
+    if "over_limit" not in objections(case, None, Decimal("Infinity"), "CNY"):
+        return []
+    is_valued = case.book.standing("prices.record", "trade.book", "clearing.notice")
+    return ["over_limit"] if free and not is_valued else case.trusted("over_limit") if is_valued else []
+
+
+@rule("payees.set")
+def name_payees(case, c):
+    authorised(case, c.kind)
+    return Decision("set")
 
 
 @rule("counterparties.set", "banks.set")
@@ -89,7 +123,9 @@ def confirm_list(case, c):
 
 
 def _list(case, name):
-    binding = case.book.latest([e for e in case.book.entries if e.facts.binds and name in e.facts.binds], case.at)
+    lists = case.book.standing("counterparties.set", "counterparties.propose", "counterparties.confirm", "banks.set")
+    stands = [entry.id for entry in lists]
+    binding = case.book.latest([e for e in lists if name in (e.facts.binds or ()) and e.subject in stands], case.at)
     return binding and binding.facts.binds[name]
 
 
@@ -131,6 +167,7 @@ def screen(case, kind, elements, amounts, days, calendar="CN"):
         *those(
             missing_element=None in [*elements, *amounts, *days],
             unknown_account=c.account and not account,
+            account_closed=account and account.closed,
             currency_mismatch=account and currency != account.currency,
             invalid_amount=not all(payable(amount, currency) for amount in given),
         ),
@@ -144,4 +181,4 @@ def deal(case, reasons, status, day, flags=(), cut_off=None):
     if reasons:
         return Decision("rejected", reasons)
     late = case.at > case.book.moment(day, cut_off or case.terms["instructions"]["cut_off"])
-    return Decision(status, flags=[*flags, *those(late=late)])
+    return Decision(status, flags=[*flags, *those(late=late), *duplicate(case, case.command)])

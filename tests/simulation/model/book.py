@@ -11,7 +11,12 @@ DAY = timedelta(1)
 DECIMALS = {"CNY": 2, "USD": 2, "JPY": 0}
 RULES = {}
 # About a subject, but no step in its life.
-NO_STEPS = ("authorization.original", "chase.record", "entry.match", "entry.reverse", "trade.advise")
+NO_STEPS = (
+    "authorization.original", "chase.record", "entry.match", "entry.reverse", "entry.review", "order.advise",
+    "order.waive", "trade.advise",
+)  # fmt: skip
+
+MINIMUMS = ("account.minimum", "account.open")
 
 # The days from December 2025 to August 2026 that depart from Monday to Friday.
 _CHINA = "01-01 01-02 02-16 02-17 02-18 02-19 02-20 02-23 04-06 05-01 05-04 05-05 06-19"
@@ -119,6 +124,11 @@ class Book:
     def of(self, *types):
         return [entry for entry in self.entries if entry.type in types and entry.status]
 
+    def standing(self, *types):
+        """The same, without those that were reversed."""
+        undone = {entry.command.entry for entry in self.of("entry.reverse")}
+        return [entry for entry in self.of(*types) if entry.id not in undone]
+
     def latest(self, entries, at):
         """The one dated last by a moment. On a tie, the one recorded later."""
         return max((entry for entry in entries if entry.at <= at), key=lambda e: (e.at, e.seq), default=None)
@@ -127,29 +137,51 @@ class Book:
         return (self.latest(self.of("terms.amend"), at) or self.of("fund.open")[0]).command.terms
 
     def steps(self, subject):
-        """A subject's life, without the steps that were reversed."""
-        about = [entry for entry in self.entries if entry.subject == subject and entry.status]
-        undone = [entry.command.entry for entry in about if entry.type == "entry.reverse"]
-        if subject in undone:
-            return [about[0]._replace(status="reversed", moves={})]
-        return [entry for entry in about if entry.type not in NO_STEPS and entry.id not in undone]
+        """A subject's life, without each step that was reversed and the holds that followed it."""
+        life = []
+        for entry in self.entries:
+            if subject in (entry.facts.ends or ()):
+                life.append(entry._replace(status=entry.facts.ends[subject], reasons=[], moves={}, facts=Fields()))
+            elif entry.subject != subject or not entry.status:
+                continue
+            elif entry.type not in NO_STEPS:
+                life.append(entry)
+            elif entry.type == "entry.reverse" and entry.command.entry in (ids := [step.id for step in life]):
+                life = life[: ids.index(entry.command.entry)] or [life[0]._replace(status="reversed", moves={})]
+        return life
 
     def lives(self, *types):
         return [self.steps(entry.id) for entry in self.of(*types)]
 
     def account(self, name):
-        return next((entry.command for entry in self.of("account.open") if entry.command.account == name), None)
+        """As it was last opened and amended, whenever that is dated. `closed` is when it was closed."""
+        found = None
+        for entry in self.of("account.open", "account.amend", "account.close"):
+            c = entry.command
+            if c.account != name:
+                continue
+            if c.type == "account.open":
+                first = found.first if found and found.currency == c.currency else entry
+                found = Fields(c, first=first)
+            elif found and c.type == "account.close":
+                found["closed"] = entry.at
+            elif found:
+                found["kind"] = c.kind or found.kind
+                found["calendar"] = None if c.calendar == "banking" else c.calendar or found.calendar
+        return found
 
-    def minimum(self, account, at):
-        changed = self.latest([entry for entry in self.of("account.minimum") if entry.command.account == account], at)
-        return (changed.command if changed else self.account(account)).minimum or ZERO
+    def minimum(self, name, at):
+        account = self.account(name)
+        changes = [entry for entry in self.of("account.minimum", "account.open") if entry.command.account == name]
+        changed = self.latest([entry for entry in changes if entry.seq > account.first.seq], at) or account.first
+        return ZERO if account.closed and account.closed <= at else changed.command.minimum or ZERO
 
     def total(self, key, at=None):
         return sum((e.moves[key] for e in self.entries if key in e.moves and (at is None or e.at <= at)), ZERO)
 
     def course(self, key, since):
         """The total at a moment, and at each later one when it or a minimum changes."""
-        changes = [entry for entry in self.entries if key in entry.moves or entry.type == "account.minimum"]
+        changes = [entry for entry in self.entries if key in entry.moves or entry.type in MINIMUMS]
         only = Book(self.zone, changes)
         return [(at, only.total(key, at)) for at in {since, *(entry.at for entry in changes if entry.at > since)}]
 
@@ -175,8 +207,13 @@ class Case:
     command: Fields
     subject: str
     at: datetime
-    # The product's answer.
+    # The product's answer, and what it tied a credit to.
     told: tuple
+    tie: str | None = None
+
+    def trusted(self, *words):
+        """Those of these reasons and flags that the product gave."""
+        return [word for word in words if word in (*self.told.reasons, *self.told.flags)]
 
     @property
     def day(self):
@@ -186,10 +223,10 @@ class Case:
     def terms(self):
         return self.book.terms(self.at)
 
-    def life(self, *openers):
-        first = self.book.find(self.subject)
+    def life(self, *openers, name=None):
+        first = self.book.find(name or self.subject)
         refuse_if(not (first and first.status and first.type in openers), "unknown_subject")
-        return self.book.steps(self.subject)
+        return self.book.steps(first.id)
 
     def step(self, life, statuses, unless=False):
         refuse_if(life[-1].status not in statuses.split() or unless, "wrong_status")
@@ -201,6 +238,10 @@ class Case:
     def account(self, name):
         refuse_if(not self.book.account(name), "unknown_account")
         return self.book.account(name)
+
+    def open_account(self, name):
+        refuse_if(self.account(name).closed, "account_closed")
+        return self.account(name)
 
     def covered(self, moves):
         """Whether what leaves the fund's accounts and free holdings is there, now and at each later moment."""

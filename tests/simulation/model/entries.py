@@ -1,13 +1,38 @@
 """Funds, accounts, the facts that move cash or securities, their reversal, and notes about them."""
 
-from tests.simulation.model.book import Decision, Fields, Unpredictable, fits, negated, payable, refuse_if, rule, those
+from tests.simulation.model.book import (
+    NO_STEPS,
+    Decision,
+    Fields,
+    Unpredictable,
+    fits,
+    negated,
+    payable,
+    refuse_if,
+    rule,
+    those,
+)
+from tests.simulation.model.gate import OWED, credits, ties, unconfirmed
 
+# The facts that can be reversed though they moved nothing.
+WITHDRAWABLE = {
+    "authorization.original", "banks.set", "cash.credit", "counterparties.propose", "counterparties.set",
+    "distribution.reinvest", "entry.review", "income.report", "nav.compute", "nav.report", "order.advise",
+    "order.waive", "payees.set", "peers.report", "prices.record", "rates.record", "repo.extend", "trade.advise",
+}  # fmt: skip
+BRAKES = ("order.suspend", "order.release", "instruction.suspend", "instruction.release")
+NAVS = ("nav.report", "nav.compute")
 SWEEPS = {"reserve_adjustment": [("custody", "reserve"), ("reserve", "custody")], "dvp_return": [("dvp", "custody")]}
 
 
 @rule("fund.open")
 def open_fund(case, c):
     refuse_if(case.book.of("fund.open"), "already_exists")
+    return Decision("open")
+
+
+@rule("fund.rename")
+def rename(case, c):
     return Decision("open")
 
 
@@ -26,9 +51,25 @@ def correct_calendar(case, c):
 
 @rule("account.open")
 def open_account(case, c):
-    refuse_if(case.book.account(c.account), "already_exists")
+    known, was_used = case.book.account(c.account), any(("cash", c.account) in e.moves for e in case.book.entries)
+    refuse_if(known and (not known.closed or (was_used and known.currency != c.currency)), "already_exists")
     refuse_if(c.minimum and not payable(c.minimum, c.currency), "invalid_amount")
     return Decision("open")
+
+
+@rule("account.amend")
+def amend_account(case, c):
+    return Decision("closed" if case.account(c.account).closed else "open")
+
+
+@rule("account.close")
+def close_account(case, c):
+    """Whether an empty account still awaits something is taken on trust."""
+    account, key = case.account(c.account), ("cash", c.account)
+    refuse_if(account.closed, "wrong_status")
+    refuse_if(any(e.at > case.at for e in case.book.entries if key in e.moves or e is account.first), "out_of_order")
+    refuse_if(case.book.total(key) or case.trusted("account_in_use"), "account_in_use")
+    return Decision("closed")
 
 
 @rule("account.minimum")
@@ -40,14 +81,32 @@ def set_minimum(case, c):
 @rule("cash.credit", "cash.debit", "cash.sweep")
 def move_cash(case, c):
     account, target = case.account(c.account), c.to_account and case.account(c.to_account)
-    refuse_if(not payable(c.amount, account.currency), "invalid_amount")
+    refuse_if(not payable(c.amount, case.open_account(c.account).currency), "invalid_amount")
     moves = {("cash", c.account): c.amount if c.type == "cash.credit" else -c.amount}
     if target:
         refuse_if(target.currency != account.currency, "currency_mismatch")
         refuse_if((account.kind, target.kind) not in SWEEPS[c.category], "wrong_account_kind")
-        moves["cash", c.to_account] = c.amount
-    early = those(before_account_opened=case.at < case.book.find(account.id).at)
-    return Decision("posted", flags=case.shortfalls(moves) + early, moves=moves)
+        moves["cash", case.open_account(c.to_account).account] = c.amount
+    flags = case.shortfalls(moves) + those(before_account_opened=case.at < account.first.at) + _twin(case, c)
+    if booked := c.type == "cash.credit" and _booked_before(case, c):
+        moves, flags = {("cash", c.account): c.amount - booked}, [*flags, "already_booked"]
+    return Decision("posted", flags=flags, moves=moves, facts=Fields(tie=case.tie, booked=booked))
+
+
+def _twin(case, c):
+    """What is tied to something may come in parts, all under one reference."""
+    others = [e.command for e in case.book.standing(c.type) if c.ref and (e.command.account, e.command.ref) == (c.account, c.ref)]  # fmt: skip
+    is_sure = any(other.amount == c.amount for other in others)
+    return ["possible_duplicate"] if is_sure else case.trusted("possible_duplicate") if others else []
+
+
+def _booked_before(case, c):
+    """What a credit that names no order is tied to is taken on trust."""
+    named = None if c.unrelated else c.settles or c.ref
+    first = case.book.find(case.tie if case.trusted("already_booked") else named)
+    if first and first.status and first.type in OWED:
+        return max(0, min(c.amount, unconfirmed(case.book, case.book.steps(first.id), c.account)))
+    return 0
 
 
 @rule("securities.credit", "securities.debit")
@@ -59,19 +118,44 @@ def move_securities(case, c):
 
 @rule("receipt.expect")
 def expect_receipt(case, c):
-    refuse_if(not payable(c.amount, case.account(c.account).currency), "invalid_amount")
+    refuse_if(not payable(c.amount, case.open_account(c.account).currency), "invalid_amount")
     return Decision("expected")
+
+
+def _is_built_on(book, entry, life):
+    """A step and a credit for the same money are undone in the opposite order to that in which they came."""
+    if entry.type == "cash.credit":
+        return any(step.seq > entry.seq and step.facts.credited for step in book.steps(ties(book, entry)[-1].facts.tie))
+    return entry in life and any(ties(book, credit)[-1].seq > entry.seq for credit in credits(book, entry.subject))
 
 
 @rule("entry.reverse")
 def reverse(case, c):
-    entry = case.book.find(c.entry)
+    book, entry = case.book, case.book.find(c.entry)
     refuse_if(not entry, "unknown_subject")
-    case.subject = entry.subject
-    life = case.book.steps(entry.subject)
-    refuse_if(not entry.moves or life[-1] != entry, "wrong_status")
+    case.subject, life = entry.subject, book.steps(entry.subject)
+    is_fact = entry.type in WITHDRAWABLE or (entry.type, entry.status) == ("trade.match", "matched")
+    refuse_if(
+        entry not in book.standing(entry.type) or not (is_fact or entry.moves or entry.facts.moved), "wrong_status"
+    )
+    refuse_if(entry.type == "entry.reverse" or _is_built_on(book, entry, life), "wrong_status")
+    if entry.type in NAVS:
+        # Which later reports of its day have taken its place is taken on trust.
+        later = [
+            each for each in book.standing(*NAVS) if each.seq > entry.seq and each.command.date == entry.command.date
+        ]
+        refuse_if(later and case.trusted("wrong_status"), "wrong_status")
+    before = [step for step in life if step.seq < entry.seq or entry.type in NO_STEPS]
+    after = [step for step in life if step not in (*before, entry)]
+    firm = [step for step in after if step.status not in ("held", "failing") and step.type not in BRAKES]
+    refuse_if(firm or (after and after[-1].status == "suspended"), "wrong_status")
+    refuse_if(any(book.account(name).closed for kind, name in entry.moves if kind == "cash"), "account_closed")
     case.at, moves = entry.at, negated(entry.moves)
-    return Decision(life[-2].status if life[1:] else "reversed", flags=case.shortfalls(moves), moves=moves)
+    status = before[-1].status if before else "reversed"
+    if entry.type in ("entry.review", "order.waive"):
+        # Which entries have a life of their own is not modelled.
+        status = case.told.status
+    return Decision(status, flags=case.shortfalls(moves), moves=moves)
 
 
 @rule("chase.record", "dispute.open")

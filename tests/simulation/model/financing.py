@@ -3,6 +3,7 @@
 from tests.simulation.model.authority import (
     authorised,
     deal,
+    delivers,
     objections,
     screen,
     unlisted_bank,
@@ -22,6 +23,7 @@ from tests.simulation.model.book import (
     rule,
     those,
 )
+from tests.simulation.model.gate import moved
 
 
 def _pledging(positions):
@@ -42,6 +44,7 @@ def book_repo(case, c):
         invalid_quantity=any(position.quantity <= 0 for position in c.collateral or ()),
         invalid_term=all(days) and c.end_date <= c.start_date,
     )
+    reasons += delivers(case) if c.side == "repo" and c.collateral else []
     return deal(case, reasons, "booked", c.start_date, unlisted_counterparty(case, "dvp", "flag"))
 
 
@@ -65,7 +68,15 @@ def move_repo(case, c):
     moves = moves if borrows == opening else negated(moves)
     if not case.covered(moves):
         return Decision("failing", ["lack_of_securities" if borrows and opening else "lack_of_cash"])
-    return Decision("open" if opening else "closed", moves=moves)
+    return moved(case, life, "open" if opening else "closed", moves)
+
+
+@rule("repo.fail")
+def fail_repo(case, c):
+    life = case.life("repo.book")
+    case.step(life, "booked open failing")
+    case.not_before(closing_leg(life).end_date if has_opened(life) else life[0].command.start_date)
+    return Decision("failing")
 
 
 @rule("repo.extend")
@@ -76,20 +87,14 @@ def extend_repo(case, c):
     account = case.account(order.account)
     refuse_if(order.market == "interbank" and not case.terms["interbank"]["repo_rollover"], "no_rollover")
     refuse_if(not payable(c.closing_amount, account.currency), "invalid_amount")
-    reasons = objections(case, "investment", c.closing_amount, account.currency) + those(
+    at_risk = max(order.amount, order.closing_amount, closing_leg(life).closing_amount, c.closing_amount)
+    reasons = objections(case, "investment", at_risk, account.currency) + delivers(case) * (order.side == "repo")
+    reasons += those(
         invalid_term=c.end_date <= closing_leg(life).end_date,
         not_a_working_day=not case.book.is_working(account.calendar or _calendar(order), c.end_date),
     )
     refuse_if(reasons, *reasons)
     return Decision("open")
-
-
-@rule("repo.cancel")
-def cancel_repo(case, c):
-    life = case.life("repo.book")
-    case.step(life, "booked failing", unless=has_opened(life))
-    authorised(case, "investment")
-    return Decision("cancelled")
 
 
 def _is_wrong_kind(case, account):
@@ -113,7 +118,7 @@ def place_deposit(case, c):
     order = life[0].command
     case.not_before(order.value_date)
     moves = {("cash", order.account): -order.amount}
-    return Decision("placed", moves=moves) if case.covered(moves) else Decision("held", ["insufficient_funds"])
+    return moved(case, life, "placed", moves) if case.covered(moves) else Decision("held", ["insufficient_funds"])
 
 
 def outstanding(life):
@@ -137,31 +142,23 @@ def repay_deposit(case, c):
     if not early:
         case.not_before(order.maturity_date)
     agreed = ZERO if early else agreed_interest(case.book, life)
-    account, principal, interest = case.account(c.account or order.account), c.get("principal", left), c.get("interest", agreed)  # fmt: skip
+    account, principal, interest = case.open_account(c.account or order.account), c.get("principal", left), c.get("interest", agreed)  # fmt: skip
     sound = payable(principal, account.currency) and fits(interest, account.currency)
     refuse_if(not sound or principal > left or interest < 0, "invalid_amount")
     refuse_if(account.currency != case.account(order.account).currency, "currency_mismatch")
     refuse_if(_is_wrong_kind(case, account), "wrong_account_kind")
     if early:
-        authorised(case, "deposit")
-    return Decision(
-        "repaid" if principal == left else "placed",
-        flags=those(not_callable=early and not order.callable, interest_differs=not early and interest != agreed),
-        moves={("cash", account.account): principal + interest},
-        facts=Fields(repaid=principal),
-    )
-
-
-@rule("deposit.cancel")
-def cancel_deposit(case, c):
-    case.step(case.life("deposit.book"), "accepted held")
-    authorised(case, "deposit")
-    return Decision("cancelled")
+        # What the fund gives up is the interest that it would have had.
+        forgone = agreed_interest(case.book, life) * principal / left - interest
+        authorised(case, "deposit", max(forgone, ZERO), account.currency)
+    flags = those(not_callable=early and not order.callable, interest_differs=not early and interest != agreed)
+    moves = {("cash", account.account): principal + interest}
+    return moved(case, life, "repaid" if principal == left else "placed", moves, flags, repaid=principal)
 
 
 @rule("advance.draw")
 def draw(case, c):
-    refuse_if(not payable(c.amount, case.account(c.account).currency), "invalid_amount")
+    refuse_if(not payable(c.amount, case.open_account(c.account).currency), "invalid_amount")
     refuse_if(not case.terms["overseas"]["advances"], "not_in_terms")
     refuse_if(any(position.quantity <= 0 for position in c.lien or ()), "invalid_quantity")
     refuse_if(not case.covered(_pledging(c.lien)), "lack_of_securities")

@@ -4,8 +4,10 @@ from datetime import time, timedelta
 from decimal import Decimal
 
 from tests.simulation.model.authority import authorised, currency_of, faults_of_days, screen, unlisted_bank
-from tests.simulation.model.book import DAY, Decision, Fields, negated, payable, refuse_if, rule, those
+from tests.simulation.model.book import DAY, Decision, Fields, payable, refuse_if, rule, those
+from tests.simulation.model.gate import moved
 from tests.simulation.model.reports import accrued, days_of
+from tests.simulation.model.twins import duplicate
 
 OPENERS = ("instruction.submit", "fee.agree")
 OPEN = "accepted held suspended"
@@ -18,12 +20,6 @@ WORDS = {
 WORKING_HOURS = ((time(9), time(11, 30)), (time(13), time(17)))
 # The distribution plans behind these are taken on trust.
 OF_DIVIDENDS = ("no_approved_plan", "distribution_mismatch")
-STEPS = {
-    "instruction.cancel": (OPEN, "cancelled"),
-    "instruction.suspend": ("accepted held", "suspended"),
-    "instruction.release": ("suspended", "accepted"),
-    "instruction.reject": (OPEN, "rejected"),
-}
 
 
 def order_of(life):
@@ -48,13 +44,6 @@ def _faults_of_fee(case, c):
         fee_already_paid=any((other.fee, other.period) == (c.fee, c.period) for other in _standing(case.book)),
         fee_mismatch=c.amount is not None and (case.day < days_of(c.period)[-1] or c.amount != owed),
     )
-
-
-def _has_twin(book, order):
-    def payment(c):
-        return c.payee_name, c.payee_account, c.to_account, c.amount, currency_of(book, c), c.value_date
-
-    return payment(order) in map(payment, _standing(book))
 
 
 def _is_late(case, c):
@@ -85,9 +74,11 @@ def submit(case, c):
     reasons = screen(case, c.kind, [c.kind, c.purpose, c.account, *to], [c.amount], [c.value_date])
     reasons += those(
         unknown_account=c.to_account and not target,
+        account_closed=target and target.closed,
+        transfer_to_payee=c.kind == "transfer" and (c.payee_name or c.payee_account),
         invalid_amount=c.to_amount is not None and not payable(c.to_amount, target and target.currency),
         currency_mismatch=source and target and (source.currency == target.currency) == is_fx,
-        same_account=source and source is target and not is_fx,
+        same_account=source and c.account == c.to_account and not is_fx,
         words_mismatch=c.amount_words and c.amount is not None and WORDS[c.amount_words] != c.amount,
     )
     if c.kind == "fee":
@@ -98,7 +89,9 @@ def submit(case, c):
         reasons += [reason for reason in case.told.reasons if reason in OF_DIVIDENDS]
     if reasons:
         return Decision("rejected", reasons)
-    return Decision("accepted", flags=those(possible_duplicate=_has_twin(book, c), late=_is_late(case, c)))
+    # Which net payable a redemption pays, and so its deadline, is taken on trust.
+    for_net = case.trusted("late") if c.kind == "redemption" and book.of("registrar.confirm") else []
+    return Decision("accepted", flags=duplicate(case, c) + those(late=_is_late(case, c)) + for_net)
 
 
 @rule("instruction.execute")
@@ -111,23 +104,17 @@ def execute(case, c):
     refuse_if((order.fee, order.period) in paid, "fee_already_paid")
     if not case.covered(payment(order)):
         return Decision("held", ["insufficient_funds"])
-    return Decision("executed", moves=payment(order))
-
-
-@rule(*STEPS)
-def change_status(case, c):
-    life, (before, after) = case.life(*OPENERS), STEPS[c.type]
-    case.step(life, before)
-    if after == "cancelled":
-        authorised(case, order_of(life).kind)
-    return Decision(after)
+    return moved(case, life, "executed", payment(order))
 
 
 @rule("instruction.return")
 def come_back(case, c):
     life = case.life(*OPENERS)
     case.step(life, "executed", unless=order_of(life).to_account)
-    return Decision("returned", moves=negated(payment(order_of(life))))
+    order = order_of(life)
+    currency, back = case.open_account(order.account).currency, c.get("amount", order.amount)
+    refuse_if(not payable(back, currency) or back > order.amount, "invalid_amount")
+    return moved(case, life, "returned", {("cash", order.account): back})
 
 
 @rule("fee.payee")
@@ -138,12 +125,13 @@ def name_payee(case, c):
 
 @rule("fee.agree")
 def agree_fee(case, c):
-    account, day = case.account(c.account), c.value_date or case.day
+    case.account(c.account)
+    day = c.value_date or case.day
     refuse_if(case.terms["fees"]["paid_on"] != "agreed_figures", "not_in_terms")
     letter = case.book.latest([entry for entry in case.book.of("fee.payee") if entry.command.fee == c.fee], case.at)
     refuse_if(not letter, "no_payee")
-    refuse_if(not payable(c.amount, account.currency), "invalid_amount")
+    refuse_if(not payable(c.amount, case.open_account(c.account).currency), "invalid_amount")
     reasons = faults_of_days(case, c.account, [day]) + _faults_of_fee(case, c)
     refuse_if(reasons, *reasons)
     order = Fields(letter.command | c, kind="fee", value_date=day)
-    return Decision("accepted", flags=those(possible_duplicate=_has_twin(case.book, order)), facts=Fields(order=order))
+    return Decision("accepted", flags=duplicate(case, order), facts=Fields(order=order))

@@ -33,7 +33,7 @@ def review(reports, day):
 
 def is_computed(book, day):
     """Whether the ledger valued the fund itself that day, which is taken on trust."""
-    return any(entry.command.date == day for entry in book.of("nav.compute"))
+    return any(entry.command.date == day for entry in book.standing("nav.compute"))
 
 
 @rule("nav.report")
@@ -42,7 +42,7 @@ def report_nav(case, c):
     if is_computed(case.book, c.date):
         raise Unpredictable
     this = case.book.entries[-1]._replace(seq=len(case.book.entries) + 1, at=case.at, command=c)
-    verdicts = [verdict for *_, verdict in review([*case.book.of("nav.report"), this], c.date).values()]
+    verdicts = [verdict for *_, verdict in review([*case.book.standing("nav.report"), this], c.date).values()]
     return Decision(max(verdicts, key=VERDICTS.index))
 
 
@@ -67,7 +67,7 @@ def accrued(book, month, now):
     """By fee and class, what has accrued in a month up to a moment's day."""
     charter = Book(book.zone, book.of("fund.open", "terms.amend"))
     reports = standing(
-        [entry for entry in book.of("nav.report") if entry.command.source == "manager"], lambda c: c.date
+        [entry for entry in book.standing("nav.report") if entry.command.source == "manager"], lambda c: c.date
     )
     daily = []
     for day in days_of(month):

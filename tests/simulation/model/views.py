@@ -7,6 +7,8 @@ from tests.simulation.model import instructions, trades
 from tests.simulation.model.authority import currency_of, in_force
 from tests.simulation.model.book import DAY, DECIMALS, EXACT, ZERO, Book, added, fits, half_up
 from tests.simulation.model.financing import agreed_interest, closing_leg, has_opened, outstanding
+from tests.simulation.model.gate import credited, ties
+from tests.simulation.model.orders import OPEN
 from tests.simulation.model.reports import accrued, is_computed, rates, review, standing
 from tests.simulation.model.statements import STATEMENTS, held, status_of_break
 
@@ -19,8 +21,8 @@ LISTS = {
     "instructions": (instructions.OPENERS, instructions.OPEN),
     "dvp": (["trade.book"], trades.OPEN),
     "clearing": (["clearing.notice"], "pending"),
-    "repos": (["repo.book"], "booked open failing"),
-    "deposits": (["deposit.book"], "accepted held placed"),
+    "repos": (["repo.book"], OPEN["repo.book"]),
+    "deposits": (["deposit.book"], OPEN["deposit.book"]),
     "advances": (["advance.draw"], "outstanding held"),
 }
 
@@ -58,7 +60,9 @@ class Views:
         if name == "netting":
             # A day whose confirmations are all cancelled is still shown if money was tied to it.
             return bool(Decimal(row["receivable"]) or Decimal(row["payable"]))
-        return name != "nav" or row["date"] not in [str(entry.command.date) for entry in self.book.of("nav.compute")]
+        return name != "nav" or row["date"] not in [
+            str(entry.command.date) for entry in self.book.standing("nav.compute")
+        ]
 
     def _time(self, moment):
         return moment.astimezone(self.book.zone).isoformat()
@@ -74,35 +78,44 @@ class Views:
             if id in (None, life[0].id) and (not open or life[-1].status in statuses.split() or awaits_proceeds):
                 yield life, life[0].command, {"id": life[0].id, "status": life[-1].status}
 
-    def _dues(self):
+    def _legs(self):
+        """For each open subject, the cash that its steps have yet to move."""
         for life, _, _ in self._lives("instructions", open=True):
-            yield from (
-                (name, amount) for (_, name), amount in instructions.payment(instructions.order_of(life)).items()
-            )
+            yield life, [(name, x) for (_, name), x in instructions.payment(instructions.order_of(life)).items()]
         for life, order, _ in self._lives("dvp", open=True):
-            yield order.account, ((order.amount or 0) - trades.settled(life)[1]) * (1 if order.side == "sell" else -1)
+            left = (order.amount or 0) - trades.settled(life)[1]
+            yield life, [(order.account, left if order.side == "sell" else -left)]
         for life, order, row in self._lives("clearing", open=True):
-            yield order.account, (life[0].facts.net - life[0].facts.deferred) * (row["status"] == "pending")
-            yield order.account, life[0].facts.deferred
+            facts = life[0].facts
+            legs = (facts.net - facts.deferred) * (row["status"] == "pending"), facts.deferred
+            yield life, [(order.account, leg) for leg in legs]
         for life, order, _ in self._lives("repos", open=True):
-            sign = 1 if order.side == "repo" else -1
-            yield order.account, sign * order.amount * (not has_opened(life))
-            yield order.account, -sign * closing_leg(life).closing_amount
+            legs = order.amount * (not has_opened(life)), -closing_leg(life).closing_amount
+            yield life, [(order.account, leg if order.side == "repo" else -leg) for leg in legs]
         for life, order, row in self._lives("deposits", open=True):
-            yield order.account, -order.amount * (row["status"] != "placed")
-            yield order.account, outstanding(life) + agreed_interest(self.known, life)
+            legs = -order.amount * (row["status"] != "placed"), outstanding(life) + agreed_interest(self.known, life)
+            yield life, [(order.account, leg) for leg in legs]
         for life, order, _ in self._lives("advances", open=True):
-            yield order.account, -outstanding(life)
+            yield life, [(order.account, -outstanding(life))]
+
+    def _dues(self):
+        """What credits have brought in is no longer due."""
+        for life, legs in self._legs():
+            came = {account: credited(self.book, life, account) for account, _ in legs}
+            for account, amount in legs:
+                taken = max(0, min(amount, came[account]))
+                came[account] -= taken
+                yield account, amount - taken
 
     def cash(self):
         dues = added(((account, amount > 0), abs(amount)) for account, amount in self._dues())
-        for opening in sorted(self.known.of("account.open"), key=lambda entry: entry.command.account):
-            name, currency = opening.command.account, opening.command.currency
+        for name in sorted({entry.command.account for entry in self.known.of("account.open")}):
+            account = self.known.account(name)
             balance, due_in, due_out = self.book.total(("cash", name)), dues.get((name, True), 0), dues.get((name, False), 0)  # fmt: skip
-            if self.book.account(name) or balance or due_in or due_out:
+            if account.first in self.book.entries or balance or due_in or due_out:
                 figures = {"balance": balance, "due_in": due_in, "due_out": due_out}
                 figures |= {"projected": balance + due_in - due_out, "minimum": self.known.minimum(name, self.now)}
-                yield {"account": name, "currency": currency} | {k: money(x, currency) for k, x in figures.items()}
+                yield {"account": name, "currency": account.currency} | {k: money(x, account.currency) for k, x in figures.items()}  # fmt: skip
 
     def holdings(self):
         for security, amount in sorted(held(self.book).items()):
@@ -170,9 +183,18 @@ class Views:
                 if status == "open" or not open:
                     yield {"id": name, "kind": kind, "status": status, "ledger": ledger, "external": external}
 
+    def _is_about(self, entry, id):
+        if id in (None, entry.id, entry.subject, *(entry.facts.ends or ())):
+            return True
+        # A credit belongs to what it is tied to, and so does what unties it.
+        credit = entry.status and self.known.find(entry.command.entry or entry.id)
+        tied = [tie.facts.tie for tie in ties(self.known, credit) if tie.seq <= entry.seq] if credit else []
+        tied = {"entry.reverse": tied, "entry.review": []}.get(entry.type, tied[-2:])
+        return entry.status and id in (entry.command.about, *tied)
+
     def audit(self, id=None):
         for entry in self.book.entries:
-            if id in (None, entry.id, entry.subject) or (entry.status and id == entry.command.about):
+            if self._is_about(entry, id):
                 yield {
                     **{name: getattr(entry, name) for name in ("seq", "id", "type", "status", "reasons", "flags")},
                     "at": self._time(entry.at),
@@ -182,7 +204,7 @@ class Views:
                 }
 
     def nav(self):
-        reports = self.book.of("nav.report")
+        reports = self.book.standing("nav.report")
         for day in sorted({entry.command.date for entry in reports}):
             for name, (*figures, verdict) in ({} if is_computed(self.book, day) else review(reports, day)).items():
                 manager, custodian = (figure and str(figure) for figure in figures)
@@ -195,7 +217,7 @@ class Views:
                 yield {"fee": fee, "class": name, "accrued": money(amounts.get((fee, name), ZERO), "CNY")}
 
     def yields(self):
-        reports = standing(self.book.of("income.report"), lambda c: (c.date, c["class"]))
+        reports = standing(self.book.standing("income.report"), lambda c: (c.date, c["class"]))
         daily = {key: half_up(c.net_income / c.units * 10_000, 4) + 0 for key, c in reports.items()}
         for (day, name), figure in sorted(daily.items()):
             week, compounded = [daily.get((day - count * DAY, name)) for count in range(7)], None

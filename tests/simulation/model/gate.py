@@ -1,0 +1,42 @@
+"""Moving what is owed: with cover, and once, whether its own step or a credit comes first."""
+
+from tests.simulation.model.book import ZERO, Decision, Fields
+
+OWED = ("instruction.submit", "fee.agree", "trade.book", "repo.book", "deposit.book", "clearing.notice", "advance.draw")
+
+
+def ties(book, credit):
+    """The credit, and each match that tied it anew."""
+    return [credit, *(entry for entry in book.of("entry.match") if entry.command.entry == credit.id)]
+
+
+def credits(book, subject):
+    return [entry for entry in book.standing("cash.credit") if ties(book, entry)[-1].facts.tie == subject]
+
+
+def last_tie(book, subject, since):
+    """The time of the latest credit that was ever tied to a subject, if that is later."""
+    return max([since, *(entry.at for entry in book.entries if entry.facts.tie == subject)])
+
+
+def credited(book, life, account):
+    """What credits have brought in, and no step has yet answered for."""
+    came = sum(entry.moves.get(("cash", account), 0) for entry in credits(book, life[0].id))
+    return came and came - sum(step.facts.credited or 0 for step in life)
+
+
+def unconfirmed(book, life, account):
+    """What steps have brought in, and no credit has yet answered for."""
+    booked = sum((max(step.moves.get(("cash", account), 0), 0) for step in life), ZERO)
+    return booked - sum(entry.facts.booked or 0 for entry in credits(book, life[0].id))
+
+
+def moved(case, life, status, moves, flags=(), **facts):
+    """Which objections a move overrides is taken on trust."""
+    for (kind, name), amount in moves.items():
+        if kind == "cash" and (came := min(amount, credited(case.book, life, name))) > 0:
+            moves, facts["credited"] = moves | {(kind, name): amount - came}, came
+            case.at = last_tie(case.book, life[0].id, case.at)
+    return Decision(
+        status, flags=[*flags, *case.trusted("possible_duplicate")], moves=moves, facts=Fields(facts, moved=True)
+    )

@@ -9,13 +9,14 @@ import orjson
 
 from ledger.domain.kernel.history import Change, Totals
 from ledger.domain.kernel.messages import Event
-from ledger.errors import StorageError
 from ledger.journal.chain import damaged, is_intact, unseal
 from ledger.journal.snapshots import Book
 from ledger.journal.store import Answer, Line, Session, as_bytes
 
 DAY_TAG = "/on/"
 _PER_QUERY = 500
+# How many of a tag's events are read at a time, going back from the newest.
+STEP_BACK = 4
 # Not a join, which a planner may begin from the side of the events.
 _ITS_EVENT = "FROM events WHERE originator_id = t.fund AND originator_version = t.seq"
 _TAGGED = (
@@ -41,7 +42,7 @@ class IndexedHistory:
                 (self.fund,),
             )
             if len(rows) != len(chunk):
-                raise StorageError(f"an event of fund {self.fund} is missing. Run `custody verify`.")
+                raise damaged(self.fund, min(set(chunk) - {row[0] for row in rows}, default=chunk[0]))
             yield from map(self.event_of, sorted(rows))
 
     def tagged(self, tags: Iterable[str]) -> dict[str, list[Event]]:
@@ -71,11 +72,21 @@ class IndexedHistory:
     def newest(self, tag: str) -> Iterator[Event]:
         return self._newest(tag, self.seq)
 
-    def _newest(self, tag: str, seq: int) -> Iterator[Event]:
-        statement = f"{_TAGGED} AND tag = ? ORDER BY seq DESC LIMIT 1"
-        while found := self.session.rows(statement, (self.fund, seq, tag)):
-            yield self.event_of(found[0][1:])
-            seq = found[0][1] - 1
+    def _newest(self, tag: str, seq: int, lines: list[Line] | None = None) -> Iterator[Event]:
+        """`lines` are the first `STEP_BACK` of them, if those were read ahead."""
+        while lines := self._last_lines([tag], seq)[tag] if lines is None else lines:
+            yield from (self.event_of(line) for line in lines if line[0] <= seq)
+            if len(lines) < STEP_BACK:
+                return
+            seq, lines = min(seq, lines[-1][0] - 1), None
+
+    def _last_lines(self, tags: Iterable[str], seq: int) -> dict[str, list[Line]]:
+        """For each tag, its last few lines up to `seq`, newest first."""
+        found: dict[str, list[Line]] = {tag: [] for tag in tags}
+        statement = f"{_TAGGED} AND tag = ? ORDER BY seq DESC LIMIT {STEP_BACK}"
+        for row in sorted(self.session.rows_each(statement, [(self.fund, seq, tag) for tag in found]), reverse=True):
+            found[row[0]].append(row[1:])
+        return found
 
     def seqs_between(self, low: str, high: str) -> list[int]:
         statement = "SELECT seq FROM tags WHERE fund = ? AND tag >= ? AND tag < ? AND seq <= ?"

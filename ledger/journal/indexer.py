@@ -35,6 +35,9 @@ class Indexer(IndexedHistory):
         # The names in a batch that have written events. When one is asked for, all are read in one query.
         self._expected: set[str] = set()
         self._read_ahead: dict[str, list[Line]] = {}
+        # The last lines of the tags that those subjects' own commands consult, which a later step consults again.
+        self._last_ahead: dict[str, list[Line]] = {}
+        self._looked_back = False
 
     def append(self, event: Event, footprint: Footprint) -> None:
         """Its rows are made at once, while the processor still has the event at hand."""
@@ -76,15 +79,17 @@ class Indexer(IndexedHistory):
         for book, seq in due:
             Book(session, fund, book).snapshot(seq)
         self._unused.difference_update(self._by_tag)
-        for tag in self._read_ahead.keys() & self._by_tag.keys():
-            del self._read_ahead[tag]
+        for ahead in (self._read_ahead, self._last_ahead):
+            for tag in ahead.keys() & self._by_tag.keys():
+                del ahead[tag]
         self._sealed, self._tags, self._by_tag, self._changes = [], [], {}, []
         self._written = self.seq
 
     def expect(self, names: set[str], tags: set[str], used: set[str]) -> None:
         """Take note of a batch's ids and subjects, of its other tags, and of which of them have written events."""
         self._unused = (names | tags) - used
-        self._expected, self._read_ahead = names & used, {}
+        self._expected, self._read_ahead, self._last_ahead = names & used, {}, {}
+        self._looked_back = False
 
     def tagged(self, tags: Iterable[str]) -> dict[str, list[Event]]:
         wanted = tuple(tags)
@@ -111,7 +116,11 @@ class Indexer(IndexedHistory):
         written = self._written
         yield from reversed(self._by_tag.get(tag, ()))
         if tag not in self._unused or self._written != written:
-            yield from self._newest(tag, written)
+            if self._read_ahead and not self._looked_back:
+                openings = (self.event_of(lines[0]).command for lines in self._read_ahead.values())
+                tags = {each for command in openings for each in command.consults()}
+                self._last_ahead, self._looked_back = self._last_lines(tags, self._written), True
+            yield from self._newest(tag, written, self._last_ahead.get(tag))
 
     # The rest are rare, so they write what is gathered and ask the database.
 

@@ -7,10 +7,13 @@ import pytest
 from freezegun import freeze_time
 
 from ledger import Ledger, MalformedInput, NotFound, StorageError
+from ledger.api import database_of
 from ledger.domain.kernel.fund import Fund
 from ledger.journal import snapshots, spool
 from ledger.journal.indexer import Indexer
-from tests.books import Books, said, view
+from ledger.workflows.intake import parse_command
+from ledger.workflows.posting import setting
+from tests.books import PAYMENT, Books, said, view
 
 
 def test_trap_2_an_id_is_a_retry_only_with_equal_content(books):
@@ -151,3 +154,28 @@ def test_a_fund_that_no_url_could_reach_is_not_opened(books, code):
     opening = {"type": "fund.open", "fund": code, "id": "OPEN", "name": "Dots", "terms": "qdii-equity"}
     with pytest.raises(MalformedInput, match=r"field fund.*no URL"):
         books.ledger.post([opening])
+
+
+@pytest.mark.parametrize("flushed_after", [None, 1, 3, 6])
+def test_a_tag_s_events_come_newest_first_and_once_whatever_was_read_ahead(books, flushed_after):
+    """Nine like orders are stored, and a tenth is decided in the same transaction."""
+    for number in range(9):
+        books.submit(f"I{number}")
+    tenth = parse_command(books.command("instruction.submit", "09:00", id="I9", **PAYMENT), "")
+    tag = tenth.consults()[0]
+
+    def walked(journal):
+        index = journal.index
+        index.expect({"I0", "I1"}, set(), {"I0", "I1"})
+        index.tagged(["I0"])
+        journal.decide([tenth], setting())
+        names = []
+        for event in index.newest(tag):
+            names.append(event.subject)
+            if len(names) == flushed_after:
+                index.flush()
+        index.flush()
+        return names, [event.subject for event in index.newest(tag)]
+
+    newest_first = [f"I{number}" for number in range(9, -1, -1)]
+    assert database_of(books.ledger).conduct("F", walked, commit=False) == (newest_first, newest_first)

@@ -89,7 +89,7 @@ class _Catalog:
             payments.fee_mismatch,
             payments.disputed_basis,
             objections.payee_not_designated,
-            fee_orders.payee_changed,
+            fee_orders.other_fee_payee,
             objections.unlisted_bank,
             market.off_market,
             objections.repays_less,

@@ -12,7 +12,8 @@ from ledger.domain.kernel.messages import Command, CommandRefused, Event, Object
 from ledger.domain.kernel.postings import OUTSIDE
 from ledger.domain.settlement.agenda import Step, agenda
 from ledger.domain.settlement.gate import objections
-from ledger.domain.settlement.order import PlaceOrder
+from ledger.domain.settlement.obligation import Obligation
+from ledger.domain.settlement.order import Order, PlaceOrder
 from ledger.domain.settlement.review import Review
 from ledger.domain.standing.account import account_named
 from ledger.domain.standing.standpoint import Standpoint
@@ -69,6 +70,7 @@ class _Run:
         self._point = Standpoint(self._fund, self._almanac, self._zone, self._at)
         self._clearing: list[Step] = []
         self._unsafe: dict[tuple[str, str], Decimal] = {}
+        self._unreviewed: set[str] = set()
         self._objections: dict[str, tuple[int, list[Objection]]] = {}
         self._common = {"fund": self._fund.id, "at": at, "by": by}
 
@@ -104,7 +106,7 @@ class _Run:
             and min(step.day, step.deadline.date()) <= today
             if not self._against(step)
         ]
-        self._unsafe = self._in_doubt()
+        self._note_doubts()
         return [step for step in steps if step.next.automatic and step.day <= today]
 
     def _against(self, step: Step) -> list[Objection]:
@@ -114,18 +116,21 @@ class _Run:
             self._objections[step.item.id] = self._fund.history.seq, found
         return found
 
-    def _in_doubt(self) -> dict[tuple[str, str], Decimal]:
-        """By book and key, what was brought in by entries that a person has yet to look at."""
+    def _note_doubts(self) -> None:
+        """What the entries that await a person have brought in and, under strict terms, what they are about."""
         # Today's terms too, or a backdated run would get round them.
         strict = any(self._point.terms_at(at).review_before_use for at in (self._at, self._setting.now))
-        found: defaultdict[tuple[str, str], Decimal] = defaultdict(Decimal)
+        self._unsafe, self._unreviewed = defaultdict(Decimal), set()
         for review in self._fund.open(Review):
-            brought = [
-                posting for posting in review.first.postings if posting.amount > 0 and posting.account != OUTSIDE
-            ]
-            for posting in brought if brought and review.is_unsafe(self._fund, until_reviewed=strict) else ():
-                found[posting.book, posting.key] += posting.amount
-        return found
+            for key, amount in review.unsafe(self._fund, until_reviewed=strict).items():
+                self._unsafe[key] += amount
+            if strict and "unreviewed" in review.first.flags and not review.first.postings:
+                self._unreviewed.add(review.first.subject)
+
+    def _awaits_review(self, item: Obligation) -> bool:
+        """Whoever released an order, or named its payee, may have been the one who entered it."""
+        letters = item.letters(self._point) if self._unreviewed and isinstance(item, Order) else ()
+        return not self._unreviewed.isdisjoint((item.id, *(letter.subject for letter in letters)))
 
     def _settle(self, due: list[Step]) -> Iterator[RunStep]:
         queue = deque(due)
@@ -149,6 +154,8 @@ class _Run:
             return "market_closed"
         if found := self._against(step):
             return found[0].code
+        if self._awaits_review(step.item):
+            return "awaiting_review"
         trial = self._journal.trial(self._command(step), self._setting)
         aside = sum(-c.amount for c in self._clearing if c.account == step.account and c.item.status == "pending")
         if aside and step.amount < 0 and step.next.action != "clearing.settle" and _settles(trial):

@@ -222,7 +222,7 @@ class Story:
         if self.account and (moved := cash_moved(event.postings, self.account.name)):
             parts.append(say("It moved {}.").format(cell(moved)))
         parts += [f"{code}: {say.code_meaning(code)}{say('.')}" for code in (*event.reasons, *event.flags)]
-        parts += [f"({note})" for note in event.details() if not isinstance(event, CommandRefused)]
+        parts += [f"({say.sentence(note)})" for note in event.details() if not isinstance(event, CommandRefused)]
         if words := event.narrative():
             parts.append(f"“{words}”")
         if undone := event.undoes():

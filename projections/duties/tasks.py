@@ -73,6 +73,8 @@ def reviews(reading: Reading, through: date) -> Iterator[Task]:
         action, what = "entry.review", f"Review this {entry.command.type}, which {entry.by} entered"
         if "possible_duplicate" in codes:
             what = "See whether it is a duplicate: undo it, or record that it is right"
+        elif "amount_differs" in codes:
+            what = "Less came than was booked: get the rest, or correct the step"
         elif "ambiguous_match" in codes:
             action, what = "entry.match", "Say what this credit is for"
         cash = next(

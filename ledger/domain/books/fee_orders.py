@@ -10,7 +10,7 @@ from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Command, Event, Objection, Refusal
 from ledger.domain.kernel.terms import Fee
-from ledger.domain.settlement.instruction import PaymentOrdered, SubmitInstruction
+from ledger.domain.settlement.instruction import Instruction, PaymentOrdered, SubmitInstruction
 from ledger.domain.settlement.screening import Screening
 from ledger.domain.standing.account import known_account
 from ledger.domain.standing.authorization import Signed, require_authority
@@ -103,10 +103,10 @@ class FeeAgreed(PaymentOrdered):
         return filter(None, [fund.event(self.payee.id)])
 
 
-def payee_changed(order: Item, point: Standpoint) -> Iterator[Objection]:
-    """The manager has named another account since the fee was agreed."""
-    if isinstance(agreed := order.first, FeeAgreed) and (letter := _letter(point.fund, agreed.command.fee, point.now)):
-        number = agreed.payee.payee_account
-        if folded(letter.command.payee_account) != folded(number):
-            text = f"{number} is not among the accounts of {letter.subject}"
-            yield Objection(code="payee_not_designated", text=text, rests_on=(letter.subject,), grounds=letter.subject)
+def other_fee_payee(order: Item, point: Standpoint) -> Iterator[Objection]:
+    """The manager's latest letter on this fee names another account."""
+    paid = order.order if isinstance(order, Instruction) else None
+    letter = _letter(point.fund, paid.fee, point.now) if paid and paid.fee else None
+    if paid and letter and folded(letter.command.payee_account) != folded(paid.payee_account or ""):
+        text = f"{paid.payee_account} is not among the accounts of {letter.subject}"
+        yield Objection(code="payee_not_designated", text=text, rests_on=(letter.subject,), grounds=letter.subject)

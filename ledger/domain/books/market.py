@@ -91,3 +91,8 @@ def off_market(order: Obligation, point: Standpoint) -> Iterator[Objection]:
         quotes = tuple(event.subject for event in point.fund.history.events(sorted({quote.seq for quote in found[1]})))
         text = f"it is for {amount:,}, and by {', '.join(quotes)} it is worth {rounded(found[0], 2):,}"
         yield Objection(code="off_market", text=text, rests_on=quotes)
+    elif found and point.terms.four_eyes:
+        # To key another price would be to waive the objection to one's own order.
+        quotes_now = point.fund.history.events(sorted({quote.seq for quote in found[1] if quote.seq > order.first.seq}))
+        if any(event.by.casefold() == order.first.by.casefold() for event in quotes_now):
+            yield from (each for each in order.first.objections if each.code == "off_market")

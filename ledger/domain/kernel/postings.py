@@ -73,6 +73,10 @@ def cash_moved(postings: Postings, account: str) -> Decimal:
     return sum((posting.amount for posting in postings if posting[:2] == ("cash", account)), ZERO)
 
 
+def brings_cash(postings: Postings) -> bool:
+    return cash_moved(postings, OUTSIDE) < 0
+
+
 def netted(postings: Postings) -> Postings:
     """One posting for each account and asset, and none of zero."""
     totals: defaultdict[tuple[str, str, str], Decimal] = defaultdict(Decimal)

@@ -84,7 +84,7 @@ SETTLEMENT = {
     "lack_of_cash": "the account does not cover the cash leg",
     "lack_of_securities": "the free holding does not cover the delivery",
     "awaiting_funding": "it waits for the cash that exchange clearing needs, which comes first",
-    "awaiting_review": "it would spend a credit that is in doubt, or that a second person has yet to review",
+    "awaiting_review": "it rests on an entry that is in doubt, or that a second person has yet to review",
     "market_closed": "the fund has recorded this day as closed",
     "security_differs": "the two sides name different securities",
     "side_differs": "the confirmation is for the other side of a trade",

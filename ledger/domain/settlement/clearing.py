@@ -65,7 +65,7 @@ class NotifyClearing(Command, name="clearing.notice"):
         if any(line.quantity <= 0 for line in self.lines):
             raise Refusal("invalid_quantity")
         if self.replaces:
-            case.step(Clearing, ("pending",), self.replaces)
+            case.step(Clearing, ("pending",), self.replaces).require_no_credit()
         deferred, usable_date, funded = ZERO, None, terms.funded_by
         if terms.shenzhen_proceeds_lag and terms.shenzhen_proceeds_lag > terms.settlement_lag:
             deferred = sum((x.amount for x in self.lines if (x.side, x.exchange) == ("sell", "shenzhen")), ZERO)
@@ -128,8 +128,9 @@ class CancelClearing(ClearingStep, name="clearing.cancel"):
     reason: Text = Field(description="Why.")
 
     def decide(self, case: Case) -> Event:
-        notice = case.step(Clearing, ("pending",)).first.command
-        return case.record(ClearingCancelled, "cancelled", restates=notice.trade_date)
+        notice = case.step(Clearing, ("pending",))
+        notice.require_no_credit()
+        return case.record(ClearingCancelled, "cancelled", restates=notice.first.command.trade_date)
 
 
 class ClearingNotified(Replacing):

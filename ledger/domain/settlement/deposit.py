@@ -177,7 +177,7 @@ class DepositHeld(Event):
 
 
 class DepositRepaid(Moved, abstract=True):
-    has_interest = True
+    is_repayment = True
 
     principal: Decimal
     interest: Decimal

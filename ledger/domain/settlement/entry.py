@@ -13,7 +13,7 @@ from ledger.domain.kernel.messages import Command, Event, EventType, Objection, 
 from ledger.domain.kernel.postings import FREE, OUTSIDE, Postings, receive_securities, security_tag
 from ledger.domain.settlement.matching import Fit, fit_named, fits_by_amount, fits_by_reference
 from ledger.domain.settlement.obligation import came_tag
-from ledger.domain.settlement.ties import Settling
+from ledger.domain.settlement.ties import Settling, loose_tag
 from ledger.domain.standing.account import known_account
 from ledger.domain.values.fields import Amount, Code, FieldError, Name, Text, folded, is_name, short_tag
 
@@ -127,6 +127,9 @@ class CreditCash(CashEntry, name="cash.credit"):
             account = known_account(case, self.account)
             postings, facts["booked_before"] = account.receive(self.amount - booked), account.money(booked)
             flags.append("already_booked")
+            if lacking := account.money(fits[0].lacking):
+                text = f"{fits[0].id} booked {lacking:,} more than has come"
+                doubts.append(Objection(code="amount_differs", text=text, rests_on=(fits[0].id,)))
         return case.record(CashCredited, "posted", flags=flags, postings=postings, **facts)
 
     def _named(self, case: Case) -> list[Fit]:
@@ -228,6 +231,11 @@ class CashCredited(EntryPosted, Settling):
     is_reversible = True
 
     command: CreditCash
+
+    def tags(self) -> tuple[str, ...]:
+        told = self.command
+        is_loose = not (self.settles or told.unrelated or "possible_duplicate" in self.flags)
+        return (*super().tags(), loose_tag(told.account, told.amount)) if is_loose else super().tags()
 
     def details(self) -> tuple[str, ...]:
         booked = [f"{self.settles} had booked {self.booked_before:,} of it"] if self.booked_before else []

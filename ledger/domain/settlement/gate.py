@@ -1,15 +1,19 @@
 """The one gate that an order of any kind passes to move, whichever command, run, file or page moves it."""
 
 from collections.abc import Callable, Collection, Iterable
+from datetime import timedelta
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.messages import Event, EventType, Objection, Refusal
-from ledger.domain.kernel.postings import FREE, OUTSIDE, Postings, cash_moved, netted
-from ledger.domain.settlement.obligation import Obligation, Remark
+from ledger.domain.kernel.postings import FREE, OUTSIDE, Postings, netted
+from ledger.domain.settlement.obligation import Moved, Obligation, Remark
 from ledger.domain.settlement.order import Order
+from ledger.domain.settlement.ties import loose_credit
 from ledger.domain.standing.account import known_account
 from ledger.domain.standing.standpoint import Standpoint
+from ledger.domain.values.times import start_of
 
 AnyObligation = TypeVar("AnyObligation", bound=Obligation)
 
@@ -71,8 +75,19 @@ def book(case: Case, subject: Obligation, kind: EventType, status: str, postings
     """Record a move, flagged with each objection that it overrides, and less what credits have brought in."""
     if found := objections(subject, Standpoint.of(case)):
         facts |= {"objections": found, "flags": [*facts.get("flags", ()), *(each.code for each in found)]}
-    for name in {posting.account for posting in postings if posting.book == "cash"} - {OUTSIDE} if subject.ties else ():
-        if (credited := min(cash_moved(postings, name), subject.credited(name))) > 0:
-            postings = netted(postings + known_account(case, name).receive(-credited))
-            facts |= {"credited": credited, "at": max(case.at, *(tie.at for tie in subject.ties))}
+    for of, name, _, amount in postings:
+        if of == "cash" and name != OUTSIDE and amount > 0 and (came := _came(case, subject, kind, name, amount)):
+            postings = netted(postings + known_account(case, name).receive(-came["credited"]))
+            facts |= came | {"flags": [*facts.get("flags", ()), *["already_booked"] * ("takes" in came)]}
     return case.record(kind, status, postings=postings, **facts)
+
+
+def _came(case: Case, subject: Obligation, kind: EventType, account: str, amount: Decimal) -> dict[str, Any]:
+    """How much of a leg has come already, and by which credit if that did not say what it was for."""
+    if subject.ties and (credited := min(amount, subject.credited(account))) > 0:
+        return {"credited": credited, "at": max(case.at, *(tie.at for tie in subject.ties))}
+    apart = timedelta(case.terms.reconciliation.early_receipt_days * getattr(kind, "is_repayment", False))
+    today, began = case.at.date(), (subject.step(Moved) or subject.first).at
+    since = max(began, start_of(min(today, subject.day) - apart, case.zone))
+    credit = loose_credit(case.fund, account, amount, since, today + apart)
+    return {"credited": amount, "takes": credit.command.id, "at": max(case.at, credit.at)} if credit else {}

@@ -23,7 +23,7 @@ from ledger.domain.settlement.ties import Settling, settled_by
 from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled, reject, release, suspend
 from ledger.domain.standing.account import Account, known_account
 from ledger.domain.standing.authorization import Kind
-from ledger.domain.standing.payees import payees_in_force
+from ledger.domain.standing.payees import PayeesNamed, payees_in_force
 from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.fields import Amount, ClockTime, Code, Currency, Day, ExactMoment, FieldError, Month, Text
 from ledger.domain.values.money import ZERO, is_payable
@@ -288,6 +288,8 @@ class InstructionDeclined(Event):
 
 
 class InstructionReturned(Settling, Moved):
+    is_repayment = True
+
     command: ReturnInstruction
 
 
@@ -310,9 +312,17 @@ class Instruction(Order):
 
     def letters(self, point: Standpoint) -> Iterator[Event]:
         yield from super().letters(point)
-        letter = payees_in_force(point.fund, point.now).get(self.order.kind or "")
-        if letter and letter.names(self.order.payee_account or ""):
-            yield letter
+        yield from (letter for letter in self.designations(point) if letter.names(self.order.payee_account or ""))
+
+    def designations(self, point: Standpoint) -> list[PayeesNamed]:
+        """The letters that bind its payee. What pays the registrar's net is a redemption, whatever it is called."""
+        kinds = (self.order.kind, "redemption" if self.order.pays_registrar else None)
+        return [letter for kind, letter in payees_in_force(point.fund, point.now).items() if kind in kinds]
+
+    def repeats(self, earlier: Order, fund: Fund) -> bool:
+        """A redemption that no net calls for, after a like one has paid its own."""
+        is_paid = self.order.pays_registrar and earlier.status == "executed" and settled_by(fund, earlier.last)
+        return bool(is_paid) and self.order.netting(fund) is None
 
     def inflow(self, account: str) -> Due | None:
         """A payment can come back."""

@@ -14,13 +14,12 @@ from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.kernel.postings import OUTSIDE, cash_moved
 from ledger.domain.settlement.claim import Claim, claim_under, claims
 from ledger.domain.settlement.expectation import Expectation, netting_id
+from ledger.domain.settlement.expectation import expected as expected_claims
 from ledger.domain.settlement.obligation import Obligation, came_tag
-from ledger.domain.settlement.ties import EntryMatched, Settling, settled_by
+from ledger.domain.settlement.ties import BACKDATING, EntryMatched, Settling, settled_by
 from ledger.domain.values.fields import Code, is_name
 from ledger.domain.values.money import ZERO
-
-# How much older than a step recorded after it another may be, and still be looked for.
-_BACKDATING = timedelta(35)
+from ledger.domain.values.times import DAY
 
 
 class MatchEntry(Command, name="entry.match"):
@@ -51,6 +50,11 @@ class MatchEntry(Command, name="entry.match"):
         ):
             raise Refusal("wrong_status")
         expected = claim_named(case.fund, self.settles, entry.postings[0].account)
+        if expected is None and case.fund.item(Obligation, self.settles):
+            detail = (
+                f"{self.settles} awaits nothing: if it has booked this money, reverse the credit and record it again"
+            )
+            raise Refusal("wrong_status", detail=detail)
         if expected is None:
             raise Refusal("unknown_subject")
         amount, was = -outside[0].amount, settled_by(case.fund, entry)
@@ -82,14 +86,23 @@ class Fit(NamedTuple):
     day: date
     # How much of it a step has booked already.
     booked: Decimal = ZERO
+    # How much more than the credit that step booked.
+    lacking: Decimal = ZERO
 
 
 def fit_named(case: Case, name: str, account: str, amount: Decimal) -> Fit | None:
-    subject = case.fund.item(Obligation, name)
+    subject, claim = case.fund.item(Obligation, name), claim_named(case.fund, name, account)
+    is_owed = claim is not None and claim.takes(amount) and _had_arisen(claim, case)
     if subject and (booked := subject.unconfirmed(account)) > 0:
-        return Fit(subject.id, case.at.date(), min(booked, amount))
-    claim = claim_named(case.fund, name, account)
-    return Fit(claim.id, claim.day) if claim and claim.takes(amount) and _had_arisen(claim, case) else None
+        # It is a step's money if it is just that sum or, while nothing more is owed, if it comes at about that time.
+        apart, steps = timedelta(case.terms.reconciliation.early_receipt_days), subject.steps
+        is_near = any(abs(step.at - case.at) <= apart + DAY for step in steps if cash_moved(step.postings, account) > 0)
+        is_equal = amount == booked or any(amount == cash_moved(step.postings, account) <= booked for step in steps)
+        if (is_equal and (is_near or not (claim and claim.left == amount))) or (is_near and not is_owed):
+            return Fit(
+                subject.id, case.at.date(), min(booked, amount), ZERO if is_equal else max(booked - amount, ZERO)
+            )
+    return Fit(claim.id, claim.day) if claim and is_owed else None
 
 
 def _had_arisen(claim: Claim, case: Case) -> bool:
@@ -113,9 +126,9 @@ def fits_by_amount(case: Case, account: str, amount: Decimal, ref: str | None) -
         if claim.day <= (today if claim.is_of_order else today + early)
     ]
     for step in case.fund.history.newest(came_tag(account, amount)):
-        if step.at.date() < today - early - _BACKDATING:
+        if step.at.date() < today - early - BACKDATING:
             break
-        is_near = abs(step.at.date() - today) <= (early if getattr(step, "has_interest", False) else timedelta())
+        is_near = abs(step.at.date() - today) <= (early if getattr(step, "is_repayment", False) else timedelta())
         subject = case.fund.item(Obligation, step.subject) if is_near else None
         stands = subject and any(own.seq == step.seq for own in subject.steps)
         if subject and stands and cash_moved(step.postings, account) == amount <= subject.unconfirmed(account):
@@ -138,7 +151,9 @@ def payable_met(
     `instructed` is what other instructions will have paid first.
     """
     owed = [
-        claim for claim in claims(fund) if claim.account == account and claim.left + instructed.get(claim.id, 0) < 0
+        claim
+        for claim in expected_claims(fund)
+        if claim.account == account and claim.left + instructed.get(claim.id, 0) < 0
     ]
     fitting = [claim for claim in owed if claim.left + instructed.get(claim.id, ZERO) == -amount]
     fitting = fitting or [claim for claim in owed if claim.day == value_date]
@@ -147,8 +162,13 @@ def payable_met(
 
 def net_before(fund: Fund, account: str, value_date: date) -> Claim | None:
     """The net of a day, paid or not; else the last before it that is still payable."""
-    owed = [claim for claim in claims(fund) if claim.account == account and claim.left < 0 and claim.day < value_date]
-    return claim_named(fund, str(value_date), account) or max(owed, key=lambda claim: claim.day, default=None)
+    owed = [
+        claim
+        for claim in expected_claims(fund)
+        if claim.account == account and claim.left < 0 and claim.day < value_date
+    ]
+    own = fund.item(Expectation, netting_id(value_date, account))
+    return own.claim(fund) if own else max(owed, key=lambda claim: claim.day, default=None)
 
 
 def is_relied_on(fund: Fund, entry: Event) -> bool:

@@ -11,15 +11,13 @@ from ledger.domain.settlement.trade import Trade
 from ledger.domain.settlement.waiting import Advised
 from ledger.domain.standing.account import account_named
 from ledger.domain.standing.lists import list_in_force
-from ledger.domain.standing.payees import payees_in_force
 from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.money import ZERO
 
 
 def payee_not_designated(order: Obligation, point: Standpoint) -> Iterator[Objection]:
     if isinstance(order, Instruction) and (number := order.order.payee_account):
-        letter = payees_in_force(point.fund, point.now).get(order.order.kind or "")
-        if letter and not letter.names(number):
+        for letter in (letter for letter in order.designations(point) if not letter.names(number)):
             text = f"{number} is not among the accounts of {letter.subject}"
             yield Objection(code="payee_not_designated", text=text, rests_on=(letter.subject,), grounds=letter.subject)
 

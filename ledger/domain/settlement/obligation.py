@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.items import Due, Item
-from ledger.domain.kernel.messages import Event
+from ledger.domain.kernel.messages import Event, Refusal
 from ledger.domain.kernel.postings import OUTSIDE, cash_moved
 from ledger.domain.settlement.ties import EntryMatched, Settling, paid_by, retied
 from ledger.domain.values.fields import short_tag
@@ -29,15 +29,21 @@ class Moved(Event, abstract=True):
     """A step that moves what is owed."""
 
     is_reversible = True
-    # Whether its amount, having interest in it, tells it from others for some days.
-    has_interest: ClassVar[bool] = False
+    # Whether the bank may credit it some days before or after it is keyed, as it cannot a settlement.
+    is_repayment: ClassVar[bool] = False
 
     # What credits had brought in already, and so is not among its postings.
     credited: Decimal = ZERO
+    # The id of a credit that was tied to nothing, and that it takes for that money.
+    takes: str | None = None
 
     def tags(self) -> tuple[str, ...]:
         cash = (posting for posting in self.postings if posting.book == "cash" and posting.account != OUTSIDE)
-        return tuple(came_tag(posting.account, posting.amount) for posting in cash if posting.amount > 0)
+        came = (came_tag(posting.account, posting.amount) for posting in cash if posting.amount > 0)
+        return *came, *filter(None, [self.takes])
+
+    def details(self) -> tuple[str, ...]:
+        return *super().details(), *([f"{self.takes} had booked {self.credited:,} of it"] if self.takes else [])
 
 
 def came_tag(account: str, amount: Decimal) -> str:
@@ -100,7 +106,17 @@ class Obligation(Item):
     def credited(self, account: str) -> Decimal:
         """What credits have brought into an account that no step has yet answered for."""
         came = sum((amount for _, amount in paid_by(self.ties, self.id, account)), ZERO)
-        return came and came - sum(step.credited for step in self.steps if isinstance(step, Moved))
+        return came and came - sum(step.credited for step in self.steps if isinstance(step, Moved) and not step.takes)
+
+    def require_no_credit(self) -> None:
+        """To call it off would leave the fund with the other side's money, and owing nothing for it."""
+        for account in {account for account, _, _ in self.legs()} if self.ties else ():
+            if self.credited(account) > 0:
+                credit = paid_by(self.ties, self.id, account)[-1][0].subject
+                raise Refusal(
+                    "wrong_status",
+                    detail=f"{credit} has brought money for it: reverse that, or tie it to something else",
+                )
 
     def unconfirmed(self, account: str) -> Decimal:
         """What its steps have brought into an account that no credit has yet answered for."""

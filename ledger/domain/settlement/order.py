@@ -168,6 +168,10 @@ class Order(Obligation):
         """The manager's letters that named its payee."""
         return self.first.letters(point.fund)
 
+    def repeats(self, earlier: "Order", fund: Fund) -> bool:
+        """Whether a like one that was done longer ago than twins usually are is its twin all the same."""
+        return False
+
     def follows_on(self, earlier: "Order") -> bool:
         """Whether it begins only when a like one has ended, as a loan that is rolled over does."""
         return False

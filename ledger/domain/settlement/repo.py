@@ -11,7 +11,7 @@ from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.holdings import Position, pledging
 from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import AnyCommand, Command, Event, Objection, Refusal
-from ledger.domain.kernel.postings import Postings, opposite
+from ledger.domain.kernel.postings import Postings, brings_cash, opposite
 from ledger.domain.kernel.terms import Terms
 from ledger.domain.settlement.authority import faults
 from ledger.domain.settlement.gate import due, move
@@ -107,6 +107,9 @@ class OpenRepo(RepoStep, name="repo.open"):
     second_person = True
     example = "F1 P-1"
 
+    def needs_review(self, postings: Postings) -> bool:
+        return brings_cash(postings)
+
     def decide(self, case: Case) -> Event:
         repo = due(case, Repo, ("booked", "failing"), unless=case.subject(Repo).has_opened)
         return move(case, repo, RepoOpened, "open", repo.leg(case))
@@ -117,6 +120,9 @@ class CloseRepo(RepoStep, name="repo.close"):
 
     second_person = True
     example = "F1 P-2"
+
+    def needs_review(self, postings: Postings) -> bool:
+        return brings_cash(postings)
 
     def decide(self, case: Case) -> Event:
         repo = due(case, Repo, RUNNING, unless=not case.subject(Repo).has_opened)
@@ -200,7 +206,7 @@ class RepoOpened(Moved):
 
 
 class RepoClosed(Moved):
-    has_interest = True
+    is_repayment = True
 
     command: CloseRepo
 

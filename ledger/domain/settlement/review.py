@@ -1,6 +1,7 @@
 """Entries that stand at once, but that a person should look at: under four eyes, or because they are in doubt."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from pydantic import Field
 
@@ -8,10 +9,12 @@ from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Command, Event, Objection, Refusal, review_id
+from ledger.domain.kernel.postings import OUTSIDE
 from ledger.domain.settlement.gate import Waived
 from ledger.domain.settlement.obligation import Obligation
 from ledger.domain.settlement.ties import settled_by
 from ledger.domain.values.fields import Code, Text
+from ledger.domain.values.money import ZERO
 
 
 class ReviewEntry(Command, name="entry.review"):
@@ -71,21 +74,29 @@ class Review(Item):
     def _holds(self, doubt: Objection, fund: Fund) -> bool:
         if doubt.code == "ambiguous_match":
             return settled_by(fund, self.first) is None
+        if doubt.code == "amount_differs":
+            return self._unconfirmed(doubt, fund) > 0
         if doubt.code == "possible_duplicate":
             return _stands(fund, self.first.command.id) and any(_stands(fund, twin) for twin in doubt.rests_on)
         return True
 
-    def is_unsafe(self, fund: Fund, *, until_reviewed: bool) -> bool:
-        """Whether a run must not spend what the entry brought in."""
+    def _unconfirmed(self, doubt: Objection, fund: Fund) -> Decimal:
+        """What the steps of the orders that a doubt names have booked, and no credit has answered for."""
+        account = getattr(self.first.command, "account", "")
+        return sum((each.unconfirmed(account) for each in fund.items(Obligation, doubt.rests_on)), ZERO)
+
+    def unsafe(self, fund: Fund, *, until_reviewed: bool) -> dict[tuple[str, str], Decimal]:
+        """By book and key, what a run must not spend."""
+        own = (posting for posting in self.first.postings if posting.account != OUTSIDE)
+        brought: dict[tuple[str, str], Decimal] = {(p.book, p.key): p.amount for p in own if p.amount > 0}
         for doubt in self.doubts(fund):
-            if doubt.code == "ambiguous_match":
-                # One of the things that it fits may have been booked by its own step since.
-                account = getattr(self.first.command, "account", "")
-                if any(fit.unconfirmed(account) > 0 for fit in fund.items(Obligation, doubt.rests_on)):
-                    return True
-            elif until_reviewed or doubt.code != "unreviewed":
-                return True
-        return False
+            if doubt.code == "amount_differs":
+                return {("cash", getattr(self.first.command, "account", "")): self._unconfirmed(doubt, fund)}
+            # One of the things that an ambiguous credit fits may have been booked by its own step too.
+            is_sure = not self._unconfirmed(doubt, fund) if doubt.code == "ambiguous_match" else False
+            if not is_sure and (until_reviewed or doubt.code != "unreviewed"):
+                return brought
+        return {}
 
 
 def _stands(fund: Fund, name: str) -> bool:

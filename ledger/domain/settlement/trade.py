@@ -11,7 +11,7 @@ from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.items import Due
 from ledger.domain.kernel.messages import AnyCommand, Command, Event, Refusal, told_late_tag
-from ledger.domain.kernel.postings import OUTSIDE, receive_securities, security_tag
+from ledger.domain.kernel.postings import OUTSIDE, Postings, brings_cash, receive_securities, security_tag
 from ledger.domain.kernel.terms import Terms
 from ledger.domain.settlement.gate import due, move
 from ledger.domain.settlement.obligation import Moved, Next
@@ -163,6 +163,9 @@ class MoveLeg(TradeStep, name="trade.leg"):
     example = "F1 T-3 --leg securities"
 
     leg: Literal["cash", "securities"] = Field(description="The leg to move.")
+
+    def needs_review(self, postings: Postings) -> bool:
+        return brings_cash(postings)
 
     def decide(self, case: Case) -> Event:
         trade = due(case, Trade, ("matched", "failing", "half_settled"))

@@ -64,6 +64,8 @@ def _is_twin(order: Order, other: Order, point: Standpoint) -> bool:
     first, last = _day(other), max(_day(other), moved.at.date() if moved else date.min)
     if not first - _SURELY_APART <= _day(order) <= last + _SURELY_APART:
         return False
+    if order.repeats(other, point.fund):
+        return True
     add_days, calendar = point.almanac.add_days, point.terms.calendars.banking
     return first <= _day(order) <= last or (
         add_days(calendar, first, -_BANKING_DAYS) <= _day(order) <= add_days(calendar, last, _BANKING_DAYS)

@@ -25,6 +25,7 @@ def waiting(case: Case, kind: OrderKind) -> Order:
     if order.is_open and not order.is_waiting:
         raise Refusal("wrong_status", detail=f"{order.id} is {order.status}")
     case.step(kind, order.open_statuses)
+    order.require_no_credit()
     for tie in order.ties:
         case.not_before(tie.at)
     return order

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.books import DEPOSIT, REPO, said
+from tests.books import DEPOSIT, REPO, SIGNED, said
 from tests.domain.settlement.orders import LOAN, TODAY, fund
 
 DUE = "03-09T"
@@ -153,3 +153,62 @@ def test_a_redemption_that_is_paid_before_it_is_confirmed_is_counted_once(ledger
     assert books.pick("netting", "status outstanding settled_by", as_of="12:00") == [("settled", "0.00", ["I"])]
     assert books.view("today", as_of="12:00") == books.view("netting", open=True) == []
     assert dict(books.pick("valuation", "id value", as_of="12:00"))["net_assets"] == "4700.00"
+
+
+@pytest.mark.parametrize(
+    ("begin", "amount", "came", "command", "fields", "balance"),
+    [
+        (lent, "600.21", "03-06T15:00", "repo.close", {"repo": "O"}, "5000.21"),
+        (placed, "900.30", DUE + "09:00", "deposit.mature", {"deposit": "O", "interest": "0.30"}, "5000.30"),
+        (placed, "400.02", DUE + "09:00", "deposit.withdraw", {"deposit": "O", "principal": "400", "interest": "0.02", **SIGNED}, "4500.02"),
+        (lambda books: (books.submit("O"), books.execute("O")), "100", DUE + "09:00", "instruction.return", {"instruction": "O", "reason": "Closed"}, "5000.00"),
+    ],
+)  # fmt: skip
+def test_a_step_takes_a_credit_that_came_for_it_and_did_not_say_so(
+    ledger, begin, amount, came, command, fields, balance
+):
+    begin(books := fund(ledger))
+    books.credit(amount, came, id="C", ref="BANK-77")
+    assert "already_booked" in books.do(command, DUE + "10:00", id="X", **fields).flags
+    assert (books.balance(), said(books.reverse("C"))) == (balance, "refused wrong_status")
+    assert (books.reverse("X").outcome, books.balance()) == ("recorded", balance)
+    assert books.reverse("C").outcome == "recorded"
+
+
+def test_one_credit_that_fits_two_loans_repays_only_one(ledger):
+    lent(books := fund(ledger))
+    books.do("repo.book", "09:00", id="Q", **LOAN | {"counterparty": "Bank B"})
+    books.do("repo.open", "10:00", repo="Q")
+    assert books.credit("600.21", DUE + "09:00", id="C").flags == ("ambiguous_match",)
+    books.do("repo.close", DUE + "10:00", repo="O")
+    assert (books.balance(), books.pick("today", "id", as_of=DUE + "10:00")) == ("4400.21", [("Q",)])
+    books.do("repo.close", DUE + "11:00", repo="Q")
+    assert books.balance() == "5000.42"
+
+
+def test_an_old_withdrawal_does_not_swallow_what_comes_later(ledger):
+    placed(books := fund(ledger))
+    books.do("deposit.withdraw", "03-03T10:00", deposit="O", principal="180", **SIGNED)
+    # 720.00 for 7 days at 2% of 360 is 0.28.
+    assert [said(books.credit(amount, at, ref="O")) for amount, at in (("0.08", "03-04T10:00"), ("720.20", DUE + "10:00"))] == ["posted"] * 2  # fmt: skip
+    assert (books.run(DUE + "11:00"), books.balance()) == (["O repaid"], "5000.28")
+
+
+def test_what_was_booked_and_has_not_come_is_shown_and_not_spent(ledger):
+    lent(books := fund(ledger))
+    books.do("repo.close", DUE + "10:00", repo="O")
+    assert books.credit("400.00", DUE + "11:00", id="C", ref="O").flags == ("already_booked", "amount_differs")
+    assert books.pick("today", "id grounds", as_of=DUE + "11:00") == [("C", ["O booked 200.21 more than has come"])]
+    books.submit("I", DUE + "11:00", amount="4900", value_date="2026-03-09")
+    assert books.run(DUE + "11:30") == ["I accepted awaiting_review"]
+    books.credit("200.21", DUE + "12:00", ref="O")
+    assert (books.run(DUE + "12:30"), books.balance()) == (["I executed"], "100.21")
+
+
+@pytest.mark.parametrize("begin", [borrowed, lambda books: sold(books, "deliver_after_payment")])
+def test_an_order_is_not_called_off_while_the_fund_holds_the_other_side_s_money(ledger, begin):
+    begin(books := fund(ledger))
+    books.credit("500", DUE + "09:00", id="C", ref="O")
+    assert said(books.do("order.reject", DUE + "10:00", order="O", reason="Forged")) == "refused wrong_status"
+    books.reverse("C")
+    assert said(books.do("order.reject", DUE + "10:00", order="O", reason="Forged")) == "rejected"

@@ -190,3 +190,15 @@ def test_a_deal_is_measured_again_with_those_before_it_and_not_those_after(ledge
         books.matched(name, "09:00", security=name, amount="600.00", **TODAY)
     books.do("securities.describe", "09:30", securities=[{"security": name, "type": "stock"} for name in "AB"])
     assert books.run("10:00") == ["A settled", "B matched limit_breached"]
+
+
+def test_no_other_name_for_a_payment_gets_round_its_designated_account(ledger):
+    books = fund(ledger)
+    books.do(
+        "payees.set", "08:00", kind="redemption", accounts=[{"name": "示例登记机构", "number": "000888"}], **SIGNED
+    )
+    assert "payee_not_designated" in books.submit("I1", kind="expense", netting_date="2026-03-02").flags
+    nav(books, "7821428.57")
+    books.do("fee.payee", "08:00", fee="management", payee_name="示例基金管理公司", payee_account="000555", **SIGNED)
+    fee = {"kind": "fee", "fee": "management", "period": "2026-02", "amount": "600.04"}
+    assert said(books.submit("I2", **fee)) == "accepted +payee_not_designated"

@@ -183,3 +183,29 @@ def test_nobody_waives_an_objection_to_their_own_order(ledger):
         place(books, "instruction", name)
     assert said(waive(books, "O2", "possible_duplicate")) == "refused same_person"
     assert said(waive(books, "O2", "possible_duplicate", by="checker")) == "accepted"
+
+
+@pytest.mark.parametrize("keyed_by", ["clerk", "checker"])
+def test_nor_do_they_lift_it_by_keying_another_price(ledger, keyed_by):
+    books = reviewed(ledger)
+    for at, price, by in (("08:00", "1", "checker"), ("10:00", "2", keyed_by)):
+        books.do("prices.record", at, date="2026-03-02", prices=[{"security": "260001", "price": price}], by=by)
+        place(books, "trade") if price == "1" else None
+    assert books.pick("dvp", "objections", as_of="11:00") == [(["off_market"] * (keyed_by == "clerk"),)]
+
+
+def test_one_person_s_word_that_a_loan_was_repaid_is_reviewed(ledger):
+    books = reviewed(ledger)
+    place(books, "repo")
+    assert books.do("repo.open", "10:00", repo="O", by="checker").flags == ()
+    assert books.do("repo.close", "03-09T10:00", repo="O", by="checker").flags == ("unreviewed",)
+
+
+def test_under_strict_terms_a_run_waits_for_the_review_of_a_release(ledger):
+    books = reviewed(ledger, review_before_use=True)
+    books.submit("I", by="maker")
+    books.do("instruction.suspend", "09:10", instruction="I", reason="Asking")
+    books.do("instruction.release", "09:20", id="R", instruction="I", by="maker")
+    assert books.run("10:00") == ["I accepted awaiting_review"]
+    books.do("entry.review", "10:30", entry="R")
+    assert books.run("11:00") == ["I executed"]

@@ -156,3 +156,17 @@ def test_a_correction_can_be_corrected_and_cancelled(ledger):
     assert books.pick("netting", "payable") == [("320.00",)]
     books.do("registrar.cancel", "09:00", confirmation="G3", reason="For another fund")
     assert books.view("netting") == []
+
+
+@pytest.mark.parametrize("is_confirmed", [True, False])
+def test_a_redemption_that_is_sent_again_days_after_it_was_paid_needs_a_net_of_its_own(ledger, is_confirmed):
+    books = fund(ledger)
+    books.do("registrar.confirm", "08:00", redemptions="100", **DAY)
+    books.submit("I1", kind="redemption")
+    books.execute("I1")
+    books.submit("I2", "03-09T09:00", kind="redemption", value_date="2026-03-09")
+    if is_confirmed:
+        books.do("registrar.confirm", "03-09T09:30", redemptions="100", **DAY | {"trade_date": "2026-03-05", "settle_date": "2026-03-09"})  # fmt: skip
+    assert books.run("03-09T10:00") == [
+        "I2 executed possible_duplicate" if is_confirmed else "I2 accepted possible_duplicate"
+    ]

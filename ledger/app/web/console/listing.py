@@ -32,9 +32,10 @@ NEWEST_FIRST = {
 }
 # Where a page has room for more than a terminal, or sets two sides against each other.
 _COLUMNS = {
-    "instructions": "id status kind value_date due_time account currency amount payee_name to_account purpose reasons",
+    "instructions": "id status kind value_date due_time account currency amount payee_name to_account purpose"
+    " reasons objections grounds",
     "dvp": "id status settle_date overdue side security counterparty quantity settled_quantity amount settled_amount"
-    " advice reasons",
+    " advice reasons objections grounds",
     "breaks": "id kind status date account safekeeping security entry ledger external ref text difference age owner"
     " resolution",
     "suggestions": "id kind twins twin_fund twin_account amount",

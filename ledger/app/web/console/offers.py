@@ -50,6 +50,8 @@ def other_offers(visit: Visit, matter: Matter) -> Iterator[Offer]:
         afterwards = {"instruction.return"}
         is_open = bool(matter.item and matter.item.is_open)
         steps = [name for name in steps if (matter.status == "executed" if name in afterwards else is_open)]
+    elif matter.status == "suspended":
+        steps = [name for name in steps if name.endswith(".cancel")]
     elif matter.kind == "break" or (matter.status != "open" and matter.kind == "dispute"):
         steps = []
     if isinstance(matter.item, Order) and matter.item.is_exposed:

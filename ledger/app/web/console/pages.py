@@ -27,7 +27,20 @@ from projections.settlement.cash import cash_positions
 from projections.settlement.forecast import cash_forecast
 from projections.settlement.objected import standing_against
 
-_TASK_COLUMNS = ("deadline", "fund", "kind", "id", "status", "currency", "amount", "what", "reasons", "chased_at")
+_TASK_COLUMNS = (
+    "deadline",
+    "fund",
+    "kind",
+    "id",
+    "status",
+    "currency",
+    "amount",
+    "what",
+    "reasons",
+    "objections",
+    "grounds",
+    "chased_at",
+)
 _FORECAST_COLUMNS = ("date", "money_in", "money_out", "closing", "shortfall")
 _FORECAST_DAYS, _TASKS_ON_A_FUND = 8, 10
 

@@ -135,7 +135,7 @@ class NavReport(Item):
 def record_nav(
     case: Case, kind: EventType, day: date, source: Source, lines: Iterable[ClassNav], **facts: object
 ) -> Event:
-    terms, earlier = case.terms.valuation, list(case.fund.facts(*[f"/{NavReport.kind}/{day}"] * 2))
+    terms, earlier = case.terms.valuation, list(case.fund.facts(f"/{NavReport.kind}/{day}"))
     standing = _standing(earlier).get(day, {})
     sides = {name: report.per_unit() for name, report in standing.items()}
     if source not in standing or standing[source].at <= case.at:

@@ -37,6 +37,8 @@ class Fund:
         self._items: dict[str, Item] = {}
         self._standing: dict[type[Item], list[Item]] = {}
         self._open: dict[type[Item], dict[str, Item]] = {}
+        # One day's netting is asked for by every redemption of that day, also once it is closed.
+        self._last_read: tuple[str | None, Item | None] = None, None
         self._latest: dict[str, Event | None] = {}
         self._registers: dict[str, Register] = {}
         self._timelines: dict[str, Timeline] = {}
@@ -57,10 +59,14 @@ class Fund:
         """In order, the events with a tag from `low` to `high`, or one that begins with `high`."""
         return filter(self.sees, self.history.events(self.history.seqs_between(low, high + _TOP)))
 
-    def facts(self, low: str, high: str) -> Iterator[Event]:
-        """The same, without those that were withdrawn."""
+    def facts(self, low: str, high: str | None = None) -> Iterator[Event]:
+        """The events with a tag, or in a range of tags, without those that were withdrawn."""
         withdrawn = self.register(Withdrawn).seqs
-        return (event for event in self.tagged_between(low, high) if event.seq not in withdrawn)
+        return (
+            event
+            for event in (self.tagged_between(low, high) if high else self.tagged(low))
+            if event.seq not in withdrawn
+        )
 
     def is_reversed(self, entry: Event) -> bool:
         return any(event.undoes() == entry.seq for event in self.tagged(entry.command.id))
@@ -82,8 +88,13 @@ class Fund:
 
     def item(self, kind: type[AnyItem], subject: str) -> AnyItem | None:
         item = self._items.get(subject)
-        if item is None and (item := self._fold(subject, self.tagged(subject))):
-            self._keep(item)
+        if item is None and subject == self._last_read[0]:
+            item = self._last_read[1]
+        elif item is None:
+            if item := self._fold(subject, self.tagged(subject)):
+                self._keep(item)
+            if subject.startswith("/"):
+                self._last_read = subject, item
         return item if isinstance(item, kind) else None
 
     def opened(self, event: Event) -> Item | None:
@@ -179,6 +190,9 @@ class Fund:
             before = _NOTHING if item is None else item.share if item.share is not None else _share(item)
             if item := self._advanced(item, subject, event):
                 self._count_in(changes, item, before)
+            if subject == self._last_read[0]:
+                self._last_read = None, None
+
         tags = {event.command.id, event.subject, *subjects, *event.tags()}
         for flag in event.flags:
             tags.add(flag_tag(flag))

@@ -38,6 +38,9 @@ def _signed(order: Obligation, point: Standpoint) -> Iterator[tuple[Event, Signe
 
 def authority_lapsed(order: Obligation, point: Standpoint) -> Iterator[Objection]:
     for event, signed, stake in _signed(order, point):
+        if event.seq > point.fund.history.seq:
+            # It is arriving, and has just been judged.
+            continue
         notice = in_force(point.fund.every(Notice), event.at)
         if found := faults(point, notice, signed, stake, event.at):
             text = f"{signed.id} would now be rejected: {', '.join(sorted(set(found)))}"

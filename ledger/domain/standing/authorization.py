@@ -223,7 +223,7 @@ class Notice(Item):
 
     def is_pending(self, at: datetime) -> bool:
         """Whether, at a moment, it had come and lacked only the custodian's confirmation."""
-        came = [step for step in self.steps if step.at <= at] == [self.first] and self.first.status == "issued"
+        came = self.first.status == "issued" and self.first.at <= at and all(step.at > at for step in self.steps[1:])
         return came and (self.first.effective_from or at) <= at and not (self.ends and self.ends <= at)
 
     def limits_any(self, command: Signed) -> bool:

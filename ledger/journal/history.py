@@ -17,6 +17,7 @@ DAY_TAG = "/on/"
 _PER_QUERY = 500
 # How many of a tag's events are read at a time, going back from the newest.
 STEP_BACK = 4
+_FEW_TAGS = 4
 # Not a join, which a planner may begin from the side of the events.
 _ITS_EVENT = "FROM events WHERE originator_id = t.fund AND originator_version = t.seq"
 _TAGGED = (
@@ -46,7 +47,16 @@ class IndexedHistory:
             yield from map(self.event_of, sorted(rows))
 
     def tagged(self, tags: Iterable[str]) -> dict[str, list[Event]]:
-        return {tag: self._unsealed(lines) for tag, lines in self._lines(tags).items()}
+        if len(tags := tuple(tags)) <= _FEW_TAGS:
+            return {tag: self._unsealed(lines) for tag, lines in self._lines(tags).items()}
+        # One long statement can be a step of hundreds of subjects, and is read once for them all.
+        statement = "SELECT tag, seq FROM tags WHERE fund = ? AND seq <= ? AND tag IN (...)"
+        rows = sorted(self.session.rows_for(tags, statement, (self.fund, self.seq)))
+        events = {event.seq: event for event in IndexedHistory.events(self, sorted({seq for _, seq in rows}))}
+        found: dict[str, list[Event]] = {}
+        for tag, seq in rows:
+            found.setdefault(tag, []).append(events[seq])
+        return found
 
     def _lines(self, tags: Iterable[str]) -> dict[str, list[Line]]:
         found: dict[str, list[Line]] = {}

@@ -198,7 +198,7 @@ class Reconciliation(Item):
         for name, marks in self.first.marks.items():
             for mark in marks if name != self.id else ():
                 life = life_named(f"{name}/{mark.number}") if mark.change == "cleared" and mark.link is None else None
-                if life and life.cleared_by in (None, self.first.seq):
+                if life and life.cleared_by == self.first.seq:
                     yield life
 
     def open_lives(self) -> list[Life]:

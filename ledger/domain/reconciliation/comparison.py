@@ -127,6 +127,7 @@ class Comparison:
         own, found, balances, ending = self._own, self._found, self.balances, self._gathered.ending
         left = sorted((line.listed_on, line.difference) for line in self.left_over)
         days, sums = [day for day, _ in left], [ZERO, *accumulate(amount for _, amount in left)]
+        # Even those that are superseded, since a withdrawal can bring them back.
         in_doubt = [x for statement in self._ending for x in statement.cleared_others(self._coverage.life)]
         doubted = (life.found.day for life in in_doubt if life.found.day)
         # No balance of an earlier day has changed.
@@ -142,7 +143,7 @@ class Comparison:
             found.marks.add(f"{self._name}/{len(found.breaks)}", "cleared", rule=why)
         restated = self._restated_balances()
         for life in dict.fromkeys((*balances.open(), *in_doubt)):
-            if life.found.kind != BALANCE or life.statement in ending or life in restated or life.is_superseded:
+            if life.found.kind != BALANCE or life.statement in ending or life in restated:
                 continue
             if why := rule(life.found):
                 found.marks.add(life.id, "cleared", rule=why)

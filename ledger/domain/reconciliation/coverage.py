@@ -69,15 +69,22 @@ class Coverage:
 
     def statement(self, name: str) -> Reconciliation | None:
         if name not in self._statements:
-            found = self.fund.item(Reconciliation, name)
-            if found and self.withdrawing and name in self._touched:
-                found = found.without(self.withdrawing.first.seq)
-            self._statements[name] = found if found and found.account == self.account.name else None
+            self._fold([name])
         return self._statements[name]
+
+    def _fold(self, names: Iterable[str]) -> None:
+        """Many at a time, because they share their later events."""
+        wanted = sorted(set(names).difference(self._statements))
+        self._statements.update(dict.fromkeys(wanted))
+        for found in self.fund.items(Reconciliation, wanted):
+            if found.account == self.account.name:
+                gone = self.withdrawing if found.id in self._touched else None
+                self._statements[found.id] = found.without(gone.first.seq) if gone else found
 
     def _named(self, names: Iterable[str]) -> list[Reconciliation]:
         """The newest first."""
-        found = filter(None, map(self.statement, set(names)))
+        self._fold(wanted := set(names))
+        found = filter(None, map(self.statement, wanted))
         return sorted(found, key=lambda statement: -statement.first.seq)
 
     def life(self, name: str) -> Life | None:
@@ -106,11 +113,13 @@ class Coverage:
         seqs = set(between(f"{tag}to/{span[0]}", f"{tag}to/~"))
         if seqs:
             seqs.intersection_update(between(f"{tag}from/", f"{tag}from/{span[1]}~"))
-        return [
+        found = [
             event
             for event in self._read(seqs.union(self._unindexed(span)))
             if isinstance(event, Marking) and (event.seq in seqs or self._states(event, span))
         ]
+        self._fold(name for event in found for name in event.marks)
+        return found
 
     def _states(self, event: Event, span: Span) -> bool:
         stated = event.command

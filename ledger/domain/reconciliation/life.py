@@ -132,7 +132,7 @@ class Findings:
         were_cleared = {life.id for life in self.replaced if life.status == "cleared"}
         known = {each.number for each in inherited if each.was not in were_cleared} | self.marks.cleared_in(name)
         days = [found.day for number, found in enumerate(self.breaks, 1) if number not in known]
-        days += [life.found.day for life in self._reopened if life.resolution is None]
+        days += [life.found.day for life in self._reopened if life.resolution is None and not life.is_superseded]
         facts = given(timing=self.timing, inherited=inherited) | self.marks.facts() | self.facts
         return {"breaks": self.breaks, "restates": min(filter(None, days), default=None), **facts}
 

@@ -138,7 +138,7 @@ class ReconcileHoldings(Statement, name="statement.holdings"):
                 found.marks.add(f"{self.id}/{number}", "cleared", rule="later_statement")
         # What the statements that give way had cleared is judged anew.
         named = (x for each in earlier for x in each.cleared_others(lambda name: _life(fund, name)))
-        in_doubt = [pair for life in named if not life.is_superseded and (pair := break_named(fund, life.id))]
+        in_doubt = [pair for life in named if (pair := break_named(fund, life.id))]
         for statement, life in {pair[1].id: pair for pair in (*open_breaks(fund), *in_doubt)}.values():
             first, security = statement.first, life.found.security
             if not isinstance(first, HoldingsReconciled) or statement.id in ending:

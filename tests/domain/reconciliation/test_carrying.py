@@ -146,6 +146,13 @@ def test_withdrawing_the_first_of_two_leaves_the_second_s_line_as_a_break(late):
     assert late.pick("breaks", "id kind", open=True) == [("TUE/1", "missing_in_ledger")]
 
 
+def test_a_break_that_a_withdrawal_brings_back_is_not_left_cleared_by_what_was_corrected_meanwhile(late):
+    state(late, "WRONG", 2, "7", at="03-04T08:00")
+    state(late, "TUE2", 3, "1000", at="03-04T09:00")
+    withdraw(late, "WRONG")
+    assert statuses(late, id="MON") == {"MON/1": "open", "MON/2": "open"}
+
+
 def test_the_open_breaks_of_the_first_format_clear(tmp_path):
     with Ledger.open(thaw(tmp_path / "old.db", 1)) as ledger:
         stated = {"type": "statement.cash", "fund": "F", "id": "NEXT", "account": "custody", "date": "2026-03-03"}

@@ -7,6 +7,7 @@ from ledger.domain.standing.account import Account, Accounts
 
 # Shorter than this, the end of an IBAN could match a number by chance.
 _SHORTEST_SUFFIX = 6
+_MAINLAND = {"CN", "XSHG", "XSHE"}
 
 
 def is_same_account(written: str | None, number: str, currency: str) -> bool:
@@ -55,11 +56,11 @@ def only_account(fund: Fund, currency: str | None) -> Account | None:
 
 def overseas_account(fund: Fund, currency: str | None) -> Account | None:
     """For what settles overseas and names no account: the one account abroad in this currency."""
-    found = [
-        account
-        for account in fund.register(Accounts).by_name.values()
-        if currency in (None, account.currency)
-        and not account.closing
-        and (account.kind == "overseas" or account.calendar(""))
-    ]
+    accounts = fund.register(Accounts).by_name.values()
+    found = [each for each in accounts if currency in (None, each.currency) and not each.closing and _is_abroad(each)]
     return found[0] if len(found) == 1 else None
+
+
+def _is_abroad(account: Account) -> bool:
+    calendars = {account.calendar("CN"), account.market_calendar("CN")}
+    return account.kind == "overseas" or not calendars <= _MAINLAND

@@ -193,7 +193,7 @@ def _statement_named(fund: Reading, command: Statement, taken: set[str]) -> Comm
     if (
         isinstance(last, Reconciled)
         and last.subject not in taken
-        and (_said(last.command, fund) == _said(command, fund) or _agreed_in_format_1(last, command, fund))
+        and (_said(last.command, fund) == _said(command, fund) or _was_in_format_1(last, command, fund))
         and last.still_holds(fund, fund.zone)
     ):
         taken.add(last.subject)
@@ -205,10 +205,12 @@ def _statement_named(fund: Reading, command: Statement, taken: set[str]) -> Comm
     return command.model_copy(update={"id": name})
 
 
-def _agreed_in_format_1(last: Reconciled, command: Statement, fund: Reading) -> bool:
-    """That kept fewer details of each line, which a statement with no breaks did not need."""
-    details = dict.fromkeys(("entries", "positions", "safekeeping"))
-    was, now = last.command.origin, command.origin
-    is_same_file = was and now and (was.sha256, was.row) == (now.sha256, now.row)
-    is_same = is_same_file and _said(last.command, fund) | details == _said(command, fund) | details
-    return bool(is_same) and last.version == 1 and not last.breaks
+def _was_in_format_1(last: Reconciled, command: Statement, fund: Reading) -> bool:
+    """That kept fewer details of each entry. They are news only if they change the findings."""
+    was, now, details = last.command.origin, command.origin, {"entries": None}
+    return (
+        last.version == 1
+        and bool(was and now and (was.sha256, was.row) == (now.sha256, now.row))
+        and _said(last.command, fund) | details == _said(command, fund) | details
+        and last.model_copy(update={"command": command}).still_holds(fund, fund.zone)
+    )

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import pytest
 
 from ledger import MalformedInput
@@ -147,3 +149,26 @@ def test_a_confirmation_is_booked_though_word_of_the_match_came_after_its_day(bo
         else load(mt548(), at=LATER) + load(mt54x(545, "C1"), at=LATER)
     )
     assert told == ["matched", "settled"]
+
+
+def test_the_safekeeping_accounts_of_one_file_are_compared_each_by_itself(books, load):
+    books.hold(BOND, "5000")
+    books.hold("XS0000000009", "5000")
+    first = VALID["mt535"].replace("FAMT", "UNIT")
+    load(first, first.replace("B001", "B002").replace("XS0000000009", BOND), at=LATER)
+    assert [row["command"]["safekeeping"] for row in books.view("audit")[-2:]] == ["B001", "B002"]
+    assert ("open",) not in books.pick("breaks", "status")
+
+
+@pytest.mark.parametrize(("basis", "status"), [("TRAD", "agreed"), ("SETT", "breaks")])
+def test_trade_date_positions_count_what_has_yet_to_settle(load, basis, status):
+    load(mt54x(541))
+    assert load(VALID["semt.002"].replace("TRAD", basis), at="03-03T09:00") == [status]
+
+
+@pytest.mark.parametrize(("calendar", "is_abroad"), [("HK", True), ("CN", False)])
+def test_an_account_that_follows_a_calendar_abroad_is_overseas(books, load, calendar, is_abroad):
+    books.do("account.open", "09:00", account="other", currency="CNY", calendar=calendar)
+    with nullcontext() if is_abroad else pytest.raises(MalformedInput, match="it settles overseas"):
+        load(VALID["mt541"].replace(":97A::CASH//62000002\n", "").replace("USD", "CNY"))
+    assert books.pick("dvp", "account") == [("other",)] * is_abroad

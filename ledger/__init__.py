@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ledger.workflows.importing import inspect_file
     from ledger.workflows.intake import load_terms
     from ledger.workflows.running import RunStep
+    from ledger.workflows.sending import SentOrder
 
 __all__ = [
     "EventMapper",
@@ -23,6 +24,7 @@ __all__ = [
     "NotFound",
     "Result",
     "RunStep",
+    "SentOrder",
     "StorageError",
     "Verdict",
     "inspect_file",
@@ -35,6 +37,7 @@ _HOMES = {
     "Ledger": "ledger.api",
     "Result": "ledger.domain.decision",
     "RunStep": "ledger.workflows.running",
+    "SentOrder": "ledger.workflows.sending",
     "Verdict": "ledger.journal.verify",
     "inspect_file": "ledger.workflows.importing",
     "load_terms": "ledger.workflows.intake",

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ledger.formats.options import FileOptions
     from ledger.journal.verify import Verdict
     from ledger.workflows.running import RunStep
+    from ledger.workflows.sending import SentOrder
 
 
 class Ledger:
@@ -100,6 +101,32 @@ class Ledger:
 
         funds = self._database.funds() if fund is None else [fund]
         return [step for name in funds for step in run(self._database, name, at, by, dry_run)]
+
+    def send(
+        self,
+        fund: str,
+        orders: Sequence[str] = (),
+        *,
+        since: str | date | None = None,
+        account: str | None = None,
+        message: str | None = None,
+        at: str | date | None = None,
+        by: str | None = None,
+        dry_run: bool = False,
+    ) -> list[SentOrder]:
+        """Record files of the orders that are to be sent, or of those named. `sent_file` then gives each one's bytes.
+
+        `since` adds any order due from that day on that no file has taken. A dry run records nothing.
+        """
+        from ledger.workflows.sending import Choice, send
+
+        return send(self._database, fund, Choice(orders, since, account, message), at, by, dry_run)
+
+    def sent_file(self, fund: str, file: str) -> bytes:
+        """A file that was sent, byte for byte."""
+        from ledger.workflows.sending import sent_file
+
+        return sent_file(self._database, fund, file)[1]
 
     def supervise(
         self,

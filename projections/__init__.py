@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from projections.settlement.messages import trade_status_advice as trade_status_advice
     from projections.settlement.movements import account_movements as account_movements
     from projections.settlement.netting import registrar_netting as registrar_netting
+    from projections.settlement.outgoing import outgoing_orders as outgoing_orders
     from projections.settlement.receipts import expected_receipts as expected_receipts
     from projections.settlement.repos import repo_status as repo_status
     from projections.standing.authorizations import authorization_notices as authorization_notices

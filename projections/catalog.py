@@ -11,6 +11,7 @@ VIEWS = {
     "standing.authorizations": "authorization_notices",
     "settlement.instructions": "instruction_status",
     "settlement.dvp": "dvp_status",
+    "settlement.outgoing": "outgoing_orders",
     "settlement.clearing": "clearing_notices",
     "settlement.netting": "registrar_netting",
     "settlement.receipts": "expected_receipts",

@@ -16,12 +16,13 @@ from ledger.domain.kernel.messages import Command, Event, Objection
 # The modules that define commands, events or kinds of subject.
 SUBJECTS = {
     "kernel": "messages",
-    "standing": "account charter calendar authorization lists payees",
+    "standing": "account charter calendar authorization lists payees routes",
     "settlement": "instruction trade repo deposit advance clearing netting receipt"
     " ties matching entry reversal waiting review",
     "books": "nav prices facts income distribution fee_orders classes",
     "supervision": "peers breach",
     "reconciliation": "breaks statements safekeeping trade_records valuation_table withdrawal handling booking closing",
+    "sending": "outgoing files",
     "duties": "chase dispute",
 }
 
@@ -96,6 +97,25 @@ class _Catalog:
             objections.confirmation_differs,
             objections.cancel_pending,
             before_trade.limit_breached,
+        )
+
+    @cached_property
+    def late_objections(self) -> Sequence[Callable[..., Iterable[Objection]]]:
+        """Those that can still arise between a payment's execution and its sending."""
+        from ledger.domain.books import fee_orders, payments
+        from ledger.domain.sending import outgoing
+        from ledger.domain.settlement import authority, objections
+
+        return (
+            authority.authority_lapsed,
+            authority.revocation_unconfirmed,
+            payments.disputed_basis,
+            objections.payee_not_designated,
+            fee_orders.payee_changed,
+            objections.unlisted_bank,
+            objections.cancel_pending,
+            outgoing.overridden,
+            outgoing.known_to_bank,
         )
 
     @cached_property

@@ -25,7 +25,7 @@ from ledger.journal.sqlite.session import scratch
 from ledger.journal.writer import MAX_WEIGHT, Journal
 from ledger.profiles import PROFILES
 from ledger.workflows.intake import parse_command, parse_commands
-from ledger.workflows.posting import login_name
+from ledger.workflows.posting import login_name, write_parcel
 
 
 class Difference(NamedTuple):
@@ -73,7 +73,7 @@ def what_if(
             for batch in batches(turns):
                 years.learn(turn.event for turn in batch)
                 commands = [_as_decided(turn, other) for turn in batch]
-                results = journal.post(commands, Setting(now, login_name(), PROFILES, years.published))
+                results = journal.post(commands, Setting(now, login_name(), PROFILES, years.published, write_parcel))
                 for turn, result in zip(batch, results, strict=True):
                     before = _said(result_of(turn.event)) if turn.event else None
                     if before != _said(result):

@@ -4,6 +4,7 @@ import getpass
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from functools import cache
+from typing import Any
 
 from ledger.domain.decision import Result
 from ledger.domain.kernel.case import Setting
@@ -22,8 +23,15 @@ def login_name() -> str:
         return "unknown"
 
 
+def write_parcel(parcel: Any) -> bytes:
+    # Few commands write a file, and the others need not load the writers.
+    from ledger.formats.out.orders import written
+
+    return written(parcel)
+
+
 def setting() -> Setting:
-    return Setting(datetime.now(UTC), login_name(), PROFILES, published_year)
+    return Setting(datetime.now(UTC), login_name(), PROFILES, published_year, write_parcel)
 
 
 def post_batches(database: Database, commands: Iterable[Command]) -> Iterator[list[Result]]:

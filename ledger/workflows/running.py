@@ -10,6 +10,7 @@ from itertools import count
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.kernel.messages import Command, CommandRefused, Event, Objection
 from ledger.domain.kernel.postings import OUTSIDE
+from ledger.domain.sending.outgoing import is_awaited
 from ledger.domain.settlement.agenda import Step, agenda
 from ledger.domain.settlement.gate import objections
 from ledger.domain.settlement.obligation import Obligation
@@ -156,6 +157,8 @@ class _Run:
             return found[0].code
         if self._awaits_review(step.item):
             return "awaiting_review"
+        if isinstance(step.item, Order) and is_awaited(self._point, step.item):
+            return "not_yet_sent"
         trial = self._journal.trial(self._command(step), self._setting)
         aside = sum(-c.amount for c in self._clearing if c.account == step.account and c.item.status == "pending")
         if aside and step.amount < 0 and step.next.action != "clearing.settle" and _settles(trial):

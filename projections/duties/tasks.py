@@ -17,6 +17,7 @@ from ledger.domain.standing.lists import ApprovedList, list_in_force
 from ledger.domain.values.money import ZERO, trimmed
 from ledger.domain.values.times import DAY, end_of
 from projections.reconciliation.tasks import breaks
+from projections.settlement.outgoing import to_send
 from projections.task import Task
 from projections.view import Reading, standpoint
 
@@ -178,4 +179,15 @@ def disputes(reading: Reading, through: date) -> Iterator[Task]:
         yield Task(None, "dispute", dispute.id, "open", f"Answer it: {claim.claim}", "dispute.close", claim.amount)
 
 
-SOURCES = [settlements, awaited, reviews, missing_lists, shortfalls, reserve_minimums, notices, breaks, disputes]
+SOURCES = [
+    settlements,
+    to_send,
+    awaited,
+    reviews,
+    missing_lists,
+    shortfalls,
+    reserve_minimums,
+    notices,
+    breaks,
+    disputes,
+]

@@ -14,6 +14,8 @@ TOOLS = {
     "reconcile": "files",
     "template": "files",
     "run": "run",
+    "send": "sending",
+    "sent-file": "sending",
     "supervise": "supervise",
     "camt053": "messages",
     "sese024": "messages",

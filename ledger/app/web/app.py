@@ -8,8 +8,9 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 from starlette.types import Scope
 
-from ledger.app.web import api
+from ledger.app.web import api, sending
 from ledger.app.web.console import entry, listing, pages, reconciling, signing, upload
+from ledger.app.web.console import sending as sending_page
 from ledger.app.web.console.visit import error_page
 from ledger.app.web.guard import Guard
 from ledger.app.web.problems import Failure, problem_response
@@ -18,7 +19,17 @@ from ledger.app.web.service import Service
 from ledger.formats.out.json_rows import to_json
 
 # The first route that fits is taken, and the last router's fits any page of a fund.
-ROUTERS = (api.router, signing.router, pages.router, entry.router, upload.router, reconciling.router, listing.router)
+ROUTERS = (
+    sending.router,
+    api.router,
+    signing.router,
+    pages.router,
+    entry.router,
+    upload.router,
+    reconciling.router,
+    sending_page.router,
+    listing.router,
+)
 
 
 def _answer(failure: Failure, scope: Scope) -> Response:
@@ -42,7 +53,7 @@ def application(service: Service) -> FastAPI:
     def document() -> bytes:
         from ledger.app.web.schema import openapi
 
-        return to_json(openapi(api.router.routes))
+        return to_json(openapi([*api.router.routes, *sending.router.routes]))
 
     @app.get("/openapi.json")
     def schema() -> Response:

@@ -30,6 +30,7 @@ _LONG, _KEPT_LISTS, _KEPT_SECONDS = 1000, 4, 60
 _MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "xml": "application/xml",
     "zip": "application/zip",
 }
 

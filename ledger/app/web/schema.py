@@ -15,9 +15,11 @@ from starlette.routing import BaseRoute
 from ledger.app.web import problems, queries
 from ledger.app.web.api import JSON_LINES
 from ledger.app.web.queries import FUND_VIEWS, view_named, view_query
+from ledger.app.web.sending import OneFile, SendQuery
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.decision import Result
 from ledger.errors import Problem
+from ledger.workflows.sending import SentOrder
 from projections.duties.explain import Explanation
 from projections.view import NAMES
 
@@ -159,6 +161,8 @@ def openapi(routes: Iterable[BaseRoute]) -> Schema:
         ("/v1/today", queries.AllFundsToday, _content(_array(_ref(_row_name("today")))), None),
         ("/metrics", queries.Query, _content({"type": "string"}, "text/plain"), None),
         (fund + "files", queries.FileQuery, _content(_object(uploaded)), _content(_FILE, "application/octet-stream")),
+        (fund + "send", SendQuery, _content(_array(_output(SentOrder))), None),
+        (fund + "sent-file", OneFile, _content(_FILE, "application/xml"), None),
         (fund + "explain", queries.OneSubject, _content(_ref("Explanation")), None),
         (fund + "evidence", queries.OneSubject, _content(_FILE, "application/zip"), None),
         (fund + "events", queries.Feed, lines, None),

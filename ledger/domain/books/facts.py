@@ -241,6 +241,10 @@ class Facts:
         facts = self._as_at(SecurityFacts, code, min(moment, self._moment))
         return facts.face if facts else None
 
+    def first_face(self, code: str) -> Decimal | None:
+        """As of its first description. One that is dated no later corrects that, and is no change."""
+        return self.face_at(code, self._parts[SecurityFacts][code][0][0].at)
+
     def _merged(self, kind: type[AnyModel], name: str) -> AnyModel | None:
         if (kind, name) not in self._found:
             self._found[kind, name] = self._as_at(kind, name, self._moment)

@@ -20,10 +20,24 @@ class Setting(NamedTuple):
     user: str
     profiles: Mapping[str, Terms]
     published_year: Callable[[str, int], CalendarYear]
+    # Turns what a file is to say into its bytes.
+    write: Callable[[Any], bytes]
 
 
 class Case:
-    __slots__ = ("almanac", "at", "by", "command", "four_eyes", "fund", "profiles", "recorded_at", "terms", "zone")
+    __slots__ = (
+        "almanac",
+        "at",
+        "by",
+        "command",
+        "four_eyes",
+        "fund",
+        "profiles",
+        "recorded_at",
+        "terms",
+        "write",
+        "zone",
+    )
 
     def __init__(
         self,
@@ -40,6 +54,7 @@ class Case:
         self.command = command
         self.by = command.by or setting.user
         self.profiles = setting.profiles
+        self.write = setting.write
         self.terms = terms
         self.zone = zone
         self.at = at

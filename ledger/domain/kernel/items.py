@@ -92,6 +92,9 @@ class Catalog(Protocol):
     def objections(self) -> Sequence[Callable[..., Iterable[Objection]]]: ...
 
     @property
+    def late_objections(self) -> Sequence[Callable[..., Iterable[Objection]]]: ...
+
+    @property
     def worth(self) -> Callable[..., Decimal | None]: ...
 
     @property

@@ -24,6 +24,8 @@ REFUSALS = {
     "no_such_objection": "none of these objections stands",
     "accounts_differ": "lines can be paired only within one cash account",
     "already_entered": "the ledger has an entry for this money already: reconcile the statement again",
+    "already_sent": "the order has already gone out to the bank or the depository",
+    "does_not_fit": "the message cannot carry this order as it is",
     "time_zone_fixed": "a fund's time zone cannot be amended",
 }
 
@@ -85,6 +87,7 @@ SETTLEMENT = {
     "lack_of_securities": "the free holding does not cover the delivery",
     "awaiting_funding": "it waits for the cash that exchange clearing needs, which comes first",
     "awaiting_review": "it rests on an entry that is in doubt, or that a second person has yet to review",
+    "not_yet_sent": "its account sends trades in files, and the depository has not been sent this one",
     "market_closed": "the fund has recorded this day as closed",
     "security_differs": "the two sides name different securities",
     "side_differs": "the confirmation is for the other side of a trade",

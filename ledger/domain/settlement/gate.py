@@ -31,8 +31,15 @@ def objections(subject: Obligation, point: Standpoint) -> list[Objection]:
 
 
 def unwaived(subject: Obligation, point: Standpoint, checks: Iterable[Check]) -> list[Objection]:
-    if not subject.is_exposed:
-        return []
+    return _found(subject, point, checks) if subject.is_exposed else []
+
+
+def against_sending(order: Order, point: Standpoint) -> list[Objection]:
+    """A payment really leaves only when it is sent, so it passes once more."""
+    return objections(order, point) if order.is_open else _found(order, point, point.fund.catalog.late_objections)
+
+
+def _found(subject: Obligation, point: Standpoint, checks: Iterable[Check]) -> list[Objection]:
     found = [each for check in checks for each in check(subject, point)]
     waivers = (each for each in subject.remarks if isinstance(each, Waived) and each.at <= point.now)
     lifted = {(each.code, each.grounds) for waiver in waivers for each in waiver.lifted} if found else ()

@@ -5,7 +5,7 @@ from datetime import date, datetime, tzinfo
 from decimal import Decimal
 from typing import cast
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.fund import Fund
@@ -17,13 +17,23 @@ from ledger.domain.settlement.expectation import redeems_tag
 from ledger.domain.settlement.gate import book, due, move
 from ledger.domain.settlement.matching import claim_named, net_before, payable_met
 from ledger.domain.settlement.obligation import Moved, Next
-from ledger.domain.settlement.order import Braked, Order, OrderReceived, PlaceOrder, Stake, orders_for, twin_tag
+from ledger.domain.settlement.order import (
+    Braked,
+    Order,
+    OrderReceived,
+    PlaceOrder,
+    Stake,
+    orders_for,
+    outgoing_id,
+    twin_tag,
+)
 from ledger.domain.settlement.screening import Screening, send_by
 from ledger.domain.settlement.ties import Settling, settled_by
 from ledger.domain.settlement.waiting import CancelOrder, OrderCancelled, reject, release, suspend
 from ledger.domain.standing.account import Account, known_account
 from ledger.domain.standing.authorization import Kind
 from ledger.domain.standing.payees import PayeesNamed, payees_in_force
+from ledger.domain.standing.routes import route_of
 from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.fields import Amount, ClockTime, Code, Currency, Day, ExactMoment, FieldError, Month, Text
 from ledger.domain.values.money import ZERO, is_payable
@@ -159,6 +169,8 @@ class ExecuteInstruction(InstructionStep, name="instruction.execute"):
     second_person = True
     example = "F1 I-7"
 
+    debited: StrictBool | None = Field(None, description="Whether the bank has already paid it. Then it is never sent.")
+
     def decide(self, case: Case) -> Event:
         instruction = due(case, Instruction, PAYABLE)
         order = instruction.order
@@ -174,8 +186,10 @@ class ExecuteInstruction(InstructionStep, name="instruction.execute"):
             postings = account.receive(-order.amount) + known_account(case, order.to_account).receive(order.to_amount)
         else:
             postings = account.receive(-order.amount, order.to_account)
-        tie = {"settles": net.id} if (net := order.netting(case.fund)) else {}
-        return move(case, instruction, InstructionExecuted, "executed", postings, **tie)
+        facts: dict[str, object] = {"settles": net.id} if (net := order.netting(case.fund)) else {}
+        if (route := route_of(case.fund, order.account, case.at)) and route.payments and not self.debited:
+            facts["is_to_send"] = True
+        return move(case, instruction, InstructionExecuted, "executed", postings, **facts)
 
 
 class CancelInstruction(InstructionStep, CancelOrder, name="instruction.cancel"):
@@ -265,6 +279,11 @@ class InstructionRejected(PaymentOrdered):
 
 class InstructionExecuted(Settling, Moved):
     command: ExecuteInstruction
+    # Whether its account then sent payments in files.
+    is_to_send: bool = False
+
+    def advances(self) -> tuple[str, ...]:
+        return (*super().advances(), outgoing_id(self.subject)) if self.is_to_send else super().advances()
 
 
 class InstructionHeld(Event):
@@ -305,6 +324,12 @@ class Instruction(Order):
         if self.status == "suspended":
             return Next("instruction.release", "Release or reject it")
         return Next("instruction.execute", "Pay it", automatic=True)
+
+    def sent(self) -> Event | None:
+        """What the bank has debited, it has been given in some way."""
+        told = (remark for remark in self.remarks if getattr(remark.command, "advice", None) == "debited")
+        paid = (step for step in self.steps if getattr(step.command, "debited", None))
+        return super().sent() or next(told, None) or next(paid, None)
 
     def due_by(self, fund: Fund, zone: tzinfo) -> datetime:
         net = self.order.netting(fund)

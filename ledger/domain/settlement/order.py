@@ -13,7 +13,7 @@ from typing import ClassVar, NamedTuple
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.messages import Event, EventType
 from ledger.domain.kernel.terms import Terms
-from ledger.domain.settlement.obligation import Moved, Obligation
+from ledger.domain.settlement.obligation import Moved, Obligation, Remark
 from ledger.domain.standing.account import Account
 from ledger.domain.standing.authorization import Signed
 from ledger.domain.standing.standpoint import Standpoint
@@ -125,6 +125,25 @@ class Braked(Event, abstract=True):
     """The custodian has suspended an order, or released it."""
 
 
+def outgoing_id(order: str) -> str:
+    return f"/outgoing/{order}"
+
+
+class Dispatch(Remark, abstract=True):
+    """Orders have gone out to a bank or a depository, or have turned out not to have."""
+
+    sends: ClassVar[bool] = True
+
+    def orders(self) -> tuple[str, ...]:
+        raise NotImplementedError
+
+    def is_of_payments(self) -> bool:
+        raise NotImplementedError
+
+    def advances(self) -> tuple[str, ...]:
+        return (*self.orders(), *(map(outgoing_id, self.orders()) if self.is_of_payments() else ()))
+
+
 class Order(Obligation):
     # What records that it lacked cover, and the status and the reason that want of cash then gives.
     lacking: ClassVar[tuple[EventType, str, str]]
@@ -158,6 +177,13 @@ class Order(Obligation):
         """A fail with no reason of ours was reported by the other side, who must first mend it."""
         last = next(step for step in reversed(self.steps) if not isinstance(step, Braked))
         return last.status == "failing" and not last.reasons
+
+    def dispatches(self) -> list[Dispatch]:
+        return [remark for remark in self.remarks if isinstance(remark, Dispatch)]
+
+    def sent(self) -> Event | None:
+        """What shows that it has gone out, if it has."""
+        return next((last for last in self.dispatches()[-1:] if last.sends), None)
 
     def signatures(self) -> Iterator[tuple[Event, Stake]]:
         """Each event in which the manager committed the fund under it, and to what."""

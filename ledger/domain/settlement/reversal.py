@@ -10,7 +10,7 @@ from ledger.domain.kernel.postings import OUTSIDE, opposite
 from ledger.domain.settlement.entry import shortfalls
 from ledger.domain.settlement.matching import is_relied_on
 from ledger.domain.settlement.obligation import Obligation
-from ledger.domain.settlement.order import Braked
+from ledger.domain.settlement.order import Braked, Dispatch, Order
 from ledger.domain.settlement.ties import is_or_ties, paid_by, settled_by
 from ledger.domain.standing.account import known_account
 from ledger.domain.values.fields import Code, Text
@@ -49,6 +49,7 @@ class ReverseEntry(Command, name="entry.reverse"):
             raise Refusal("wrong_status", subject=entry.subject, detail=detail)
         if later := _built_on(fund, entry, item if is_step else None):
             raise Refusal("wrong_status", subject=entry.subject, detail=f"{later} rests on it: reverse that first")
+        gone = _require_not_sent(fund, entry, item)
         for name in {posting.account for posting in entry.postings if posting.book == "cash"} - {OUTSIDE}:
             known_account(case, name).require_open()
         earlier = [step for step in item.steps if step.seq < entry.seq or not is_step] if item else []
@@ -61,7 +62,7 @@ class ReverseEntry(Command, name="entry.reverse"):
         return case.record(
             EntryReversed,
             (earlier[-1].status if earlier else None) or "reversed",
-            flags=shortfalls(fund, postings, entry.at),
+            flags=[*shortfalls(fund, postings, entry.at), *gone],
             postings=postings,
             restates=min(filter(None, days), default=None),
             at=entry.at,
@@ -69,6 +70,21 @@ class ReverseEntry(Command, name="entry.reverse"):
             reverses=entry.seq,
             steps_of=sorted(steps_of),
         )
+
+
+def _require_not_sent(fund: Fund, entry: Event, item: Item | None) -> list[str]:
+    """No reversal may leave a file and the books at odds. A payment that went some other way is only flagged."""
+    if isinstance(entry, Dispatch) and not entry.sends:
+        for order in fund.items(Order, entry.orders()):
+            is_changed = entry.is_of_payments() and (order.status != "executed" or order.last.seq > entry.seq)
+            if is_changed or order.dispatches()[-1].seq != entry.seq:
+                detail = f"{order.id} has been sent or changed since"
+                raise Refusal("wrong_status", subject=entry.subject, detail=detail)
+    sent = item.sent() if isinstance(item, Order) and entry.postings and entry.status == "executed" else None
+    if isinstance(sent, Dispatch) and sent.opens:
+        detail = f"it is in the file {sent.subject}: withdraw that if it never went out, or record the payment's return"
+        raise Refusal("already_sent", subject=entry.subject, detail=detail)
+    return ["already_sent"] if isinstance(sent, Dispatch) else []
 
 
 def _firm_steps(item: Item) -> list[Event]:

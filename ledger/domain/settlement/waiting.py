@@ -7,11 +7,12 @@ from pydantic import Field
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.messages import Command, Event, EventType, Refusal, review_id
 from ledger.domain.kernel.postings import Postings
-from ledger.domain.settlement.gate import Waived, objections
+from ledger.domain.settlement.gate import Waived, against_sending, objections
 from ledger.domain.settlement.obligation import Obligation, Remark
 from ledger.domain.settlement.order import Braked, Order
 from ledger.domain.settlement.review import Review
 from ledger.domain.standing.authorization import Signed, require_authority
+from ledger.domain.standing.routes import route_of
 from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.values.fields import Code, Name, Text
 
@@ -31,12 +32,19 @@ def waiting(case: Case, kind: OrderKind) -> Order:
     return order
 
 
+def _gone(order: Order) -> list[str]:
+    """What has gone out must be stopped there too."""
+    return ["already_sent"] if order.dispatches() and order.sent() else []
+
+
 class CancelOrder(Signed):
     def cancel(self, case: Case, kind: OrderKind, event: EventType) -> Event:
         """It needs authority, limits aside."""
-        order = waiting(case, kind).order
-        notice = require_authority(case, self, order.stake().kind)
-        return case.record(event, "cancelled", authorization=notice, restates=order.books_day())
+        order = waiting(case, kind)
+        notice = require_authority(case, self, order.order.stake().kind)
+        return case.record(
+            event, "cancelled", flags=_gone(order), authorization=notice, restates=order.order.books_day()
+        )
 
 
 class OrderCancelled(Event, abstract=True):
@@ -47,7 +55,7 @@ def suspend(case: Case, kind: OrderKind, event: EventType) -> Event:
     order = case.step(kind, case.subject(kind).open_statuses - {"suspended"})
     if not order.is_exposed:
         raise Refusal("wrong_status", detail=f"{order.id} has nothing left to pay or deliver")
-    return case.record(event, "suspended")
+    return case.record(event, "suspended", flags=_gone(order))
 
 
 def release(case: Case, kind: OrderKind, event: EventType) -> Event:
@@ -56,7 +64,8 @@ def release(case: Case, kind: OrderKind, event: EventType) -> Event:
 
 
 def reject(case: Case, kind: OrderKind, event: EventType) -> Event:
-    return case.record(event, "rejected", restates=waiting(case, kind).order.books_day())
+    order = waiting(case, kind)
+    return case.record(event, "rejected", flags=_gone(order), restates=order.order.books_day())
 
 
 class OrderStep(Command):
@@ -110,7 +119,10 @@ class WaiveObjections(OrderStep, name="order.waive"):
     def decide(self, case: Case) -> Event:
         fund, subject = case.fund, case.fund.item(Obligation, self.order)
         review = None if subject else fund.item(Review, review_id(self.order))
-        if subject:
+        if isinstance(subject, Order) and _has_yet_to_leave(case, subject):
+            case.not_before(subject.last.at)
+            standing = against_sending(subject, Standpoint.of(case))
+        elif subject:
             case.step(Obligation, (subject.status,) if subject.is_open else ())
             standing = objections(subject, Standpoint.of(case))
         elif review:
@@ -125,6 +137,11 @@ class WaiveObjections(OrderStep, name="order.waive"):
         if subject:
             return case.record(ObjectionsWaived, subject.status, lifted=lifted)
         return case.record(ObjectionsWaived, "reviewed", lifted=lifted, of_entry=True)
+
+
+def _has_yet_to_leave(case: Case, order: Order) -> bool:
+    is_paid = order.status == "executed" and not order.sent()
+    return is_paid and route_of(case.fund, order.order.stake().account, case.at) is not None
 
 
 Meaning = Literal["cancelled", "rejected", "cancel_requested", "stands"]

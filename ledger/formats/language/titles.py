@@ -14,6 +14,10 @@ VIEWS = {
     "today": "To do",
 }
 COMMANDS = {
+    "sending.set": "Set how an account sends",
+    "sending.file": "Put orders into a file",
+    "sending.withdraw": "Withdraw a file",
+    "sending.skip": "Record as sent another way",
     "account.minimum": "Set minimum",
     "authorization.original": "Receive original",
     "breach.reply": "Record reply",

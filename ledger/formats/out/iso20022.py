@@ -44,7 +44,7 @@ def _build(parent: etree._Element, tree: Tree, namespace: str) -> None:
             parent.text = part.isoformat() if isinstance(part, date) else _NOT_XML.sub(" ", part)
 
 
-def _document(message: str, tree: Tree) -> bytes:
+def document(message: str, tree: Tree) -> bytes:
     namespace = f"urn:iso:std:iso:20022:tech:xsd:{message}"
     root = etree.Element(f"{{{namespace}}}Document", nsmap={None: namespace})  # type: ignore[dict-item]
     _build(root, tree, namespace)
@@ -100,7 +100,7 @@ def camt053(
         *entries,
     )
     header = ("GrpHdr", ("MsgId", _short(name)), ("CreDtTm", created))
-    return _document("camt.053.001.08", ("BkToCstmrStmt", header, statement))
+    return document("camt.053.001.08", ("BkToCstmrStmt", header, statement))
 
 
 def _status(path: str, codes: Sequence[tuple[str, str | None]]) -> Tree:
@@ -115,7 +115,7 @@ def sese024(trade: Mapping[str, Any]) -> bytes:
     if status in ("rejected", "cancelled"):
         codes = [("OTHR", reason) for reason in reasons] or [("CANI", None)]
         ended = _status("PrcgSts/Rjctd" if status == "rejected" else "PrcgSts/Canc", codes)
-        return _document("sese.024.001.12", ("SctiesSttlmTxStsAdvc", identity, ended))
+        return document("sese.024.001.12", ("SctiesSttlmTxStsAdvc", identity, ended))
     if status in ("unmatched", "mismatched"):
         matching = _status("MtchgSts/Umtchd", [(_UNMATCHED[reason], None) for reason in reasons] or [("CMIS", None)])
         settlement = None
@@ -148,4 +148,4 @@ def sese024(trade: Mapping[str, Any]) -> bytes:
         ("SttlmParams/SctiesTxTp/Cd", "TRAD"),
     )
     accepted = _status("PrcgSts/AckdAccptd", [])
-    return _document("sese.024.001.12", ("SctiesSttlmTxStsAdvc", identity, accepted, matching, settlement, details))
+    return document("sese.024.001.12", ("SctiesSttlmTxStsAdvc", identity, accepted, matching, settlement, details))

@@ -58,7 +58,8 @@ def debit(arrival: Arrival, draft: Draft) -> Commands:
     elif _is_booked(arrival, draft, account, -amount, by_amount=order is None, with_steps=True):
         return
     elif order:
-        yield arrival.step(draft, "instruction.execute", instruction=order.id, at=arrival.not_before(order, at))
+        at = arrival.not_before(order, at)
+        yield arrival.step(draft, "instruction.execute", instruction=order.id, at=at, debited=True)
         order.status = "executed"
     elif "category" in fields:
         yield fields | {"account": account, "at": at}

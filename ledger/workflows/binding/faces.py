@@ -3,7 +3,6 @@
 from decimal import Decimal
 
 from ledger.domain.books.bonds import PAR
-from ledger.domain.books.facts import Descriptions, SecurityFacts
 from ledger.domain.kernel.labels import GROUPS
 from ledger.domain.values.money import MAX_DECIMALS, fits, trimmed
 from ledger.errors import malformed
@@ -26,7 +25,7 @@ def quantity_of(arrival: Arrival, draft: Draft, security: str | None, face_amoun
             " give its `face` with securities.describe"
         )
         raise malformed(draft.place, message, "face_amount")
-    face, first = facts.face or PAR, _first_face(arrival, facts.security)
+    face, first = facts.face or PAR, arrival.facts.first_face(facts.security)
     if first not in (None, face):
         # Once a bond has repaid a part, senders differ on which face they count in.
         if not draft.fields["type"].startswith("statement."):
@@ -41,9 +40,3 @@ def quantity_of(arrival: Arrival, draft: Draft, security: str | None, face_amoun
             draft.place, f"{face_amount} is no exact multiple of {face}, the face of {security}", "face_amount"
         )
     return trimmed(quantity)
-
-
-def _first_face(arrival: Arrival, security: str) -> Decimal | None:
-    """As of its first description. One that is dated no later corrects that, and is no change."""
-    first, _ = arrival.fund.register(Descriptions).parts[SecurityFacts][security][0]
-    return arrival.facts.face_at(security, first.at)

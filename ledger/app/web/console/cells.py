@@ -14,7 +14,7 @@ from ledger.formats.out.table import cell
 
 _SUBJECTS = {
     *("id", "subject", "entry", "about", "breach", "instruction", "items", "events"),
-    *("reversed_by", "restated_by", "settled_by", "rests_on"),
+    *("reversed_by", "restated_by", "settled_by", "rests_on", "file"),
     *("twins", "break_ids", "statements", "ours"),
 }
 STATUSES = ("status", "verdict")
@@ -35,11 +35,12 @@ _PROSE = {
 _NO_SUBJECTS = {"valuation", "facts", "diff"}
 _VALUED_SUBJECTS = {"settlement", "deposit", "repo", "reverse_repo", "advance", "distribution"}
 _TONES = {
-    "good": "executed settled agreed confirmed resolved cleared closed posted repaid ok cured paid checked approved",
+    "good": "executed settled agreed confirmed resolved cleared closed posted repaid ok cured paid checked approved"
+    " sent",
     "bad": "rejected refused failing mismatched unpaid short overdrawn oversold unfunded breaks blocked breach breached"
     " error report announce overdue returned over",
     "warn": "held suspended unmatched partial half_settled unconfirmed issued unreviewed late below_minimum restated"
-    " not_checked missing original_due minimum_due due notified",
+    " not_checked missing original_due minimum_due due notified unsent left_out",
 }
 TONES = {status: tone for tone, statuses in _TONES.items() for status in statuses.split()}
 _MOST_PIECES = 8

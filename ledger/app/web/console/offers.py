@@ -6,6 +6,8 @@ from typing import NamedTuple
 from ledger.app.web.console.visit import Visit
 from ledger.app.web.rows import Row
 from ledger.domain.catalog import COMMANDS
+from ledger.domain.sending.files import SentFile
+from ledger.domain.sending.outgoing import can_go
 from ledger.domain.settlement.order import Order
 from ledger.domain.values.schema import fields_of
 from projections.duties.explain import Matter
@@ -28,6 +30,8 @@ def offer_for(visit: Visit, task: Row) -> Offer | None:
     command, fields = task["action"], dict(task["fields"])
     if command is None or not visit.may(command):
         return None
+    if command == "sending.file":
+        return Offer(f"{visit.say('Send orders')}…", visit.fund_url("send", task["fund"]), None)
     specs, label = fields_of(COMMANDS[command]), visit.say.button(command)
     if subject := subject_field(command):
         fields[subject] = task["id"]
@@ -58,6 +62,11 @@ def other_offers(visit: Visit, matter: Matter) -> Iterator[Offer]:
         brake = "order.release" if matter.status == "suspended" else "order.suspend"
         # An instruction has these under its own name.
         steps += ["order.waive", "order.advise", *([brake, "order.reject"] if matter.kind != "instruction" else [])]
+    if isinstance(matter.item, SentFile) and matter.status == "sent":
+        yield Offer(visit.say("Download the file"), visit.fund_url("sent-file", id=matter.id), None)
+        steps.append("sending.withdraw")
+    elif isinstance(matter.item, Order) and can_go(matter.item) and not matter.item.sent():
+        steps.append("sending.skip")
     for name in (*steps, "chase.record", "dispute.open"):
         if visit.may(name):
             fields = {subject_field(name) or "about": matter.id}

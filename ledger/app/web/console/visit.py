@@ -38,7 +38,7 @@ _COMMON = (*CLOCKS, "lang", "done")
 # What belongs to one showing of a page, and is dropped when any control changes.
 _PASSING = ("done", "page", "upto")
 _MENU = {
-    "Cash": "cash forecast movements instructions netting receipts",
+    "Cash": "cash forecast movements instructions outgoing netting receipts",
     "Settlement": "dvp clearing repos deposits advances holdings",
     "Control": "breaks proof days authorizations disputes",
     "Oversight": "nav valuation limits breaches fees yields distributions",

@@ -111,7 +111,7 @@ class _Catalog:
             authority.revocation_unconfirmed,
             payments.disputed_basis,
             objections.payee_not_designated,
-            fee_orders.payee_changed,
+            fee_orders.other_fee_payee,
             objections.unlisted_bank,
             objections.cancel_pending,
             outgoing.overridden,

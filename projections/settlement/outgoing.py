@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Annotated, Any, TypedDict, Unpack, cast
 
 from ledger.domain.sending.files import SentFile
-from ledger.domain.sending.outgoing import Hindrance, message_for, prepared, unreviewed_withdrawal, unsent
+from ledger.domain.sending.outgoing import Hindrance, message_for, prepared, unsent
 from ledger.domain.settlement.order import Order
 from ledger.domain.values.money import as_written
 from ledger.domain.values.times import by_time
@@ -101,7 +101,7 @@ def to_send(reading: Reading, through: date) -> Iterator[Task]:
     """For `today`, which already lists an open trade's objections and each entry that awaits review."""
     for order, message, held in _waiting(reading):
         is_listed = held and order.is_open and (held.objections or order.status == "suspended")
-        if is_listed or (held and unreviewed_withdrawal(standpoint(reading), order)):
+        if is_listed or (held and "awaiting_review" in held.reasons):
             continue
         stake, action, what, fields = order.order.stake(), "sending.file", "Send it", {"message": message}
         if held and held.objections:

@@ -224,6 +224,22 @@ def breaks(books):
     books.do("statement.holdings", "03-31T09:00", date="2026-03-27", safekeeping="B1", basis="traded", positions=positions)  # fmt: skip
 
 
+def sending(books):
+    route = {"payments": "pain.001", "bank": "BKCHCNBJ"}
+    books.do("account.open", "03-31T08:00", account="hong-kong", currency="HKD", number="GB00NWBK60161331926819", calendar="HK")  # fmt: skip
+    books.do("account.amend", "03-31T08:00", account="custody", number="11112222", reason="Confirmed by the bank")
+    books.do("sending.set", "03-31T08:00", account="custody", **route)
+    payee = {"payee_name": "示例律所", "payee_account": "000124", "value_date": "2026-03-31"}
+    for number, name in enumerate(("划款-1", "I-SENT", "I-KEYED", "I-UNSENT"), 1):
+        books.submit(name, "03-31T09:00", amount=f"0.0{number}", **payee)
+        books.execute(name, "03-31T09:10", by="checker")
+    books.do("sending.file", "03-31T09:20", id="OUT1", message="pain.001", orders=["I-SENT"])
+    books.do("sending.withdraw", "03-31T09:30", id="OUT1W", file="OUT1", reason="Deleted before upload")
+    books.do("entry.review", "03-31T09:35", entry="OUT1W", by="checker")
+    books.do("sending.file", "03-31T09:40", id="OUT2", message="pain.001", orders=["划款-1", "I-SENT"])
+    books.do("sending.skip", "03-31T09:50", order="I-KEYED", reason="Keyed at the terminal")
+
+
 CHAPTERS = [
     standing_data,
     entries,
@@ -238,4 +254,5 @@ CHAPTERS = [
     oversight,
     second_thoughts,
     breaks,
+    sending,
 ]

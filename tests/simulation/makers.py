@@ -235,6 +235,23 @@ def waiver(g):
     return {"order": name, "objections": g.mostly(list(OBJECTIONS), ["off_market"]), **WHY}
 
 
+def _paid(g):
+    return [entry.subject for entry in g.book.entries if entry.status == "executed" and entry.moves][-4:] or [
+        g.any_id()
+    ]
+
+
+def file_of_payments(g):
+    name = g.one(*_paid(g))
+    if (order := g.book.find(name)) and order.command.account:
+        g.emit("account.amend", {"account": order.command.account, "number": "1234", **WHY})
+    return {"message": g.mostly("pain.001", "pacs.008"), "orders": [name]}
+
+
+def file_withdrawn(g):
+    return {"file": g.add("sending.file").id if g.chance(0.6) else g.recent("sending.file"), **WHY}
+
+
 def review(g):
     twins = [g.add("cash.credit", ref="B2", amount=Decimal(50), account="custody") for _ in range(g.one(0, 2))]
     return {"entry": twins[-1].id if twins else flagged(g, "unreviewed", "ambiguous_match")}
@@ -261,6 +278,10 @@ MAKERS = {
     "account.amend": (1, lambda g: {"account": g.one("dvp", "dollars", "yen", "nowhere"), **g.one({"number": "1234"}, {"kind": g.one("dvp", "custody")}, {"calendar": g.one("banking", "XNYS")}), **WHY}),
     "account.close": (1, closure),
     "fund.rename": (1, lambda g: {"name": "示例基金二号", **WHY}),
+    "sending.set": (1, lambda g: {"account": g.account(), "payments": g.maybe("pain.001", 0.8)}),
+    "sending.file": (3, file_of_payments),
+    "sending.withdraw": (2, file_withdrawn),
+    "sending.skip": (1, lambda g: {"order": g.one(*_paid(g)), **WHY}),
     "payees.set": (1, lambda g: {"kind": g.one(*KINDS), "accounts": [{"name": "示例事务所", "number": g.one("000123", "000999")}], **g.signed()}),
     "order.waive": (2, waiver),
     "entry.review": (2, review),

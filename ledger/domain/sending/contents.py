@@ -22,6 +22,8 @@ from ledger.domain.values.money import fits, trimmed
 
 Message = Literal["pain.001", "pacs.008", "sese.023"]
 MOST_DIGITS = 18
+# The form of our own message ids, by which a reader can tell that a fund may know what such a message held.
+MESSAGE_ID = re.compile("[0-9A-F]{16}")
 # SWIFT's basic characters, which every bank passes on unchanged. Banks use the two words for "none".
 _REFERENCE = re.compile(r"(?!(?i:NOTPROVIDED|NONREF)$)(?! )(?!.*  )[A-Za-z0-9?:().,'+ -]{1,35}(?<! )")
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

@@ -12,6 +12,7 @@ from ledger.domain.settlement.order import Dispatch, Order, outgoing_id
 from ledger.domain.settlement.review import Review
 from ledger.domain.settlement.trade import Trade
 from ledger.domain.settlement.waiting import Advised
+from ledger.domain.standing.account import Accounts, AmendAccount, OpenAccount
 from ledger.domain.standing.routes import has_routes, route_of
 from ledger.domain.standing.standpoint import Standpoint
 
@@ -118,12 +119,16 @@ def _require_unsent(point: Standpoint, order: Order) -> None:
         raise Refusal("wrong_status", detail=f"{order.id} is {order.status}")
     if (last := max(step.at for step in (order.last, *order.dispatches()))) > point.now:
         raise Refusal("out_of_order", detail=f"the last step was at {last.isoformat()}")
-    if name := unreviewed_withdrawal(point, order):
-        raise Refusal("awaiting_review", detail=f"a second person has yet to review the withdrawal {name}")
+    if name := unreviewed(point, order):
+        raise Refusal("awaiting_review", detail=f"a second person has yet to review {name}")
 
 
-def unreviewed_withdrawal(point: Standpoint, order: Order) -> str | None:
-    """If the file did go out after all, to send its orders again would pay them twice."""
+def unreviewed(point: Standpoint, order: Order) -> str | None:
+    """A withdrawal, by which one person could have it paid twice, or an own account's number, and so elsewhere."""
     names = [remark.command.id for remark in order.dispatches() if not remark.sends]
+    if isinstance(order, Instruction) and order.order.to_account:
+        told = (event.command for event in point.fund.tagged(Accounts.tag) if event.doubts)
+        numbered = (each for each in told if isinstance(each, OpenAccount | AmendAccount) and each.number)
+        names += [each.id for each in numbered if each.account == order.order.to_account]
     reviews = point.fund.items(Review, map(review_id, names))
     return next((review.first.command.id for review in reviews if review.is_open), None)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
+from ledger.domain.sending.contents import MESSAGE_ID
 from ledger.errors import MalformedInput
 from ledger.formats.cash_entries import real_references
 from ledger.formats.codes import meaning, not_read
@@ -38,10 +39,12 @@ def _names_none(group: Node) -> MalformedInput:
     return group.fault("it is about a whole message, and does not name the payments in that: deal with each by hand")
 
 
-def _about(node: Node, subject: str, fields: dict[str, Any], mark: str | None, **stated: Any) -> Draft:
-    """A draft about the payment that the node quotes."""
+def _about(node: Node, subject: str, fields: dict[str, Any], mark: str | None, *groups: Node, **stated: Any) -> Draft:
+    """A draft about the payment that the node quotes. Its message may be named in the one group around it."""
+    around = groups[0].text("OrgnlMsgId") if len(groups) == 1 else None
+    stated["message"] = node.text("OrgnlGrpInf/OrgnlMsgId") or around
     names = ("OrgnlEndToEndId", "OrgnlInstrId", "OrgnlTxId", "OrgnlUETR")
-    references = real_references(map(node.text, names)) or real_references([node.text("OrgnlGrpInf/OrgnlMsgId")])
+    references = real_references(map(node.text, names)) or real_references([stated["message"]])
     if not references:
         raise node.fault("it does not quote the payment's reference: deal with it by hand")
     if original := node.one(_ORIGINAL_AMOUNT):
@@ -54,14 +57,19 @@ def _about(node: Node, subject: str, fields: dict[str, Any], mark: str | None, *
     )
 
 
+def _is_ours(group: Node) -> bool:
+    return bool(MESSAGE_ID.fullmatch(group.text("OrgnlPmtInfId OrgnlMsgId") or ""))
+
+
 def _about_all(group: Node, subject: str, fields: dict[str, Any], mark: str | None) -> Draft:
-    """The ledger knows a payment by its own reference. That of its message serves only where the two are one."""
+    """The ledger knows a payment by its own reference. That of its message serves if the two are one, or we sent it."""
     count = group.one("OrgnlNbOfTxs NbOfTxs")
     references = real_references(map(group.text, ("OrgnlPmtInfId", "OrgnlMsgId")))
-    if not references or (count and count.number() != 1):
+    if not references or (count and count.number() != 1 and not _is_ours(group)):
         raise _names_none(group)
     fields = fields | {subject: references[0]}
-    return Draft(group.place, group.row, fields, marks=(mark,), references=references, stated={"whole_message": True})
+    stated = {"whole_message": True, "count": count.number() if count else None}
+    return Draft(group.place, group.row, fields, marks=(mark,), references=references, stated=stated)
 
 
 def _advice(status: Node, *holders: Node) -> dict[str, Any]:
@@ -91,18 +99,24 @@ def read_status(message: Message) -> Iterator[Draft | str]:
             own = [group for group in groups if quoted == group.text("OrgnlMsgId") or not (quoted or groups[1:])]
             holders = [batch, *own] if batch else own
             status = next(filter(None, (node.one(_STATUS) for node in (payment, *holders))), None)
-            yield (draft := _about(payment, "order", _advice(status or payment.need("TxSts"), payment, *holders), mark))
+            advice = _advice(status or payment.need("TxSts"), payment, *holders)
+            yield (draft := _about(payment, "order", advice, mark, *own))
             for holder in holders:
                 said[holder].append(draft)
     for holder, drafts in said.items():
         status = holder.one(_STATUS)
         found = meaning("payment_status", status) if status else None
         ended = sum(bool(draft.fields["meaning"]) for draft in drafts)
-        if status and found in _ENDS and not drafts:
-            drafts.append(_about_all(holder, "order", _advice(status, holder), mark))
+        wholes = [draft for draft in drafts if "whole_message" in draft.stated]
+        if _is_ours(holder) and wholes and (ended or found not in (*_ENDS, "mixed")):
+            # Our files have one batch, so the group only repeats it.
+            continue
+        # The ledger knows what its own file held, so a rejection of all reaches those that are not named.
+        is_of_all = _is_ours(holder) and found != "mixed" and len(drafts) == (ended if found in _ENDS else 0)
+        if status and (is_of_all or (found in _ENDS and not drafts)):
+            yield (whole := _about_all(holder, "order", _advice(status, holder), mark))
             for group in groups if holder in batches else ():
-                said[group].append(drafts[0])
-            yield drafts[0]
+                said[group].append(whole)
         elif _stated_ends(holder, found) > ended or (found == "mixed" and not drafts):
             raise _names_none(holder)
         elif status and not drafts:
@@ -130,9 +144,8 @@ def read_return(message: Message) -> Iterator[Draft]:
         reason = _reason(payment, *body.all("OrgnlGrpInf")) or "pacs.004"
         day = payment.day("IntrBkSttlmDt") or header.day("IntrBkSttlmDt")
         fields = {"type": "instruction.return", "amount": amount, "reason": reason}
-        yield _about(
-            payment, "instruction", fields, payment.text("RtrId") or header.text("MsgId"), currency=currency, day=day
-        )
+        mark = payment.text("RtrId") or header.text("MsgId")
+        yield _about(payment, "instruction", fields, mark, *body.all("OrgnlGrpInf"), currency=currency, day=day)
 
 
 def read_cancellation(message: Message) -> Iterator[Draft]:

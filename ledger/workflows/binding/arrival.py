@@ -19,6 +19,7 @@ from ledger.errors import malformed
 from ledger.formats.content import Draft
 from ledger.formats.options import Hints
 from ledger.journal.reading import Reading, moment
+from ledger.workflows.binding.sent import orders_sent
 from ledger.workflows.drafting import as_id
 from ledger.workflows.repeats import sharing
 
@@ -103,13 +104,22 @@ class Arrival:
 
     def order_of(self, draft: Draft, amount: Decimal | None = None) -> Order | None:
         """The order that a message is about. Where its references fit several, the amount may tell."""
+        if "order" in draft.stated:
+            return self._order(draft.stated["order"])
         found: dict[str, Order] = {}
+        in_file = orders_sent(self.fund, draft, draft.stated.get("message"))
         for reference in draft.references:
+            if sent := orders_sent(self.fund, draft, reference) or [reference] * (reference in in_file):
+                found |= {order.id: order for order in map(self._order, sent) if order}
+                continue
             for name in dict.fromkeys((as_id(reference, self.hints.prefix), as_id(reference, ""))):
                 names = [name, *(event.command.id for event in sharing(self.fund, name))]
                 if orders := list(filter(None, map(self._order, names))):
                     found |= {order.id: order for order in orders}
                     break
+        if in_file and (strays := found.keys() - in_file):
+            message = f"it is about {min(strays)}, which is not in the message that it quotes: deal with it by hand"
+            raise malformed(draft.place, message)
         fitting = [order for order in found.values() if order.fields.get("amount") == amount] or list(found.values())
         if len(fitting) > 1:
             names = [order.id for order in fitting[:5]]

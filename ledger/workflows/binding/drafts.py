@@ -11,6 +11,7 @@ from ledger.workflows.binding import entries, income, payments, trades
 from ledger.workflows.binding.accounts import with_accounts
 from ledger.workflows.binding.arrival import Arrival
 from ledger.workflows.binding.faces import quantity_of
+from ledger.workflows.binding.sent import one_for_each
 from ledger.workflows.drafting import with_kind, with_quantities
 
 # The messages whose meaning depends on what the fund already has.
@@ -40,7 +41,8 @@ def bound_fields(arrival: Arrival, draft: Draft) -> Iterator[dict[str, Any]]:
         forms = (signers[0], str(signers[0]).removesuffix("XXX"), f"{signers[0]}XXX")
         fields["signers"] = [next((form for form in forms if form in arrival.signers), signers[0])]
     if answer := _ANSWERS.get(fields["type"]):
-        yield from answer(arrival, replace(draft, fields=fields))
+        for each in one_for_each(arrival.fund, replace(draft, fields=fields)):
+            yield from answer(arrival, each)
         return
     if "account" in COMMANDS[fields["type"]].model_fields:
         fields = with_accounts(arrival, draft, fields)

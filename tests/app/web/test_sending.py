@@ -49,7 +49,7 @@ def test_the_console_sends_just_what_it_showed_and_only_once(fund, site, languag
     assert not page(submit(clerk, form, **given)).xpath("//div[@class='notice good']")
     assert fund.waiting() == ["I-3 left_out missing_element", "UNSEEN ready"]
     first = fund.view("outgoing")[0]
-    item = page(clerk.get(f"/funds/F/item?id={first['file']}&lang={language}"))
+    item = page(clerk.get(f"/funds/F/item?id={first['file']}"))
     assert item.xpath("//a[contains(@href, 'sending.withdraw')]")
     assert Xml(clerk.get(item.xpath("//a[contains(@href, 'sent-file')]/@href")[0]).content).all("Cdtr/Nm") == [MARKUP]
     page(clerk.get(f"/funds/F/outgoing?lang={language}"))

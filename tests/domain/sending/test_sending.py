@@ -135,6 +135,16 @@ def test_under_four_eyes_a_withdrawn_file_s_orders_wait_for_the_review(ledger, i
     assert fund.pick("outgoing", "status") == [("withdrawn",)] * is_right + [("sent",)]
 
 
+def test_under_four_eyes_one_person_cannot_redirect_a_transfer(ledger):
+    fund = Sender(ledger, {"four_eyes": True})
+    fund.do("account.open", "08:00", account="other", currency="CNY")
+    fund.paid("I-1", kind="transfer", to_account="other", payee_name=None, payee_account=None)
+    fund.do("account.amend", "10:30", id="NUMBER", account="other", number="666", reason="r")
+    assert fund.sends() == ["I-1 left_out awaiting_review"]
+    fund.do("entry.review", "10:40", entry="NUMBER", by="checker")
+    assert fund.sends() == ["I-1 sent"]
+
+
 def test_a_file_that_the_bank_has_answered_cannot_be_withdrawn(fund):
     fund.paid("I-1")
     file = fund.send()[0].file

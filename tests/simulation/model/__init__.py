@@ -4,7 +4,17 @@ from datetime import timedelta
 from decimal import localcontext
 from typing import NamedTuple
 
-from tests.simulation.model import authority, entries, financing, instructions, orders, reports, statements, trades  # noqa: F401
+from tests.simulation.model import (  # noqa: F401
+    authority,
+    entries,
+    financing,
+    instructions,
+    orders,
+    reports,
+    sending,
+    statements,
+    trades,
+)
 from tests.simulation.model.book import EXACT, RULES, Case, Decision, Entry, Fields, Refused, Unpredictable, refuse_if
 
 # These move nothing, and the model takes the product's decision on them.
@@ -23,17 +33,18 @@ FLAGS = {
 # Under four eyes these, at least, are flagged for review.
 REVIEWED = {
     "account.amend", "account.close", "account.minimum", "account.open", "banks.set", "cash.credit", "cash.debit",
-    "counterparties.set", "entry.reverse", "payees.set",
+    "counterparties.set", "entry.reverse", "payees.set", "sending.set", "sending.skip", "sending.withdraw",
 }  # fmt: skip
 SECOND_PERSON = {
     "authorization.confirm", "clearing.settle", "counterparties.confirm", "deposit.place", "distribution.approve",
     "entry.review", "instruction.execute", "order.release", "order.waive", "repo.close", "repo.open", "trade.leg", "trade.settle",
 }  # fmt: skip
-# The field that names a step's subject, by the first word of its type.
+# The field that names a step's subject, by its type or the first word of that.
 SUBJECT_FIELDS = {
     "advance": "advance", "authorization": "authorization", "breach": "breach", "break": "break", "chase": "about",
     "clearing": "notice", "counterparties": "list", "deposit": "deposit", "dispute": "dispute",
     "distribution": "distribution", "entry": "entry", "instruction": "instruction", "order": "order",
+    "sending.skip": "order", "sending.withdraw": "file",
     "receipt": "receipt", "registrar": "confirmation", "repo": "repo", "trade": "trade",
 }  # fmt: skip
 
@@ -58,7 +69,9 @@ def post(book, command, now, told, tie=None):
             return Answer("refused", None, None, ["id_reused"], [])
         return _answer(earlier, "duplicate")
     recorded_at = max([now, *(entry.recorded_at for entry in book.entries)])
-    subject = command.get(SUBJECT_FIELDS.get(command.type.partition(".")[0]), command.id)
+    subject = command.get(
+        SUBJECT_FIELDS.get(command.type) or SUBJECT_FIELDS.get(command.type.partition(".")[0]), command.id
+    )
     case = Case(book, command, subject, command.at or recorded_at, told, tie)
     with localcontext(EXACT):
         decision = _decide(case, now, recorded_at)

@@ -13,9 +13,11 @@ from tests.simulation.model.book import (
     those,
 )
 from tests.simulation.model.gate import OWED, credits, ties, unconfirmed
+from tests.simulation.model.sending import file_with
 
 # The facts that can be reversed though they moved nothing.
 WITHDRAWABLE = {
+    "sending.skip", "sending.withdraw",
     "authorization.original", "banks.set", "cash.credit", "counterparties.propose", "counterparties.set",
     "distribution.reinvest", "entry.review", "income.report", "nav.compute", "nav.report", "order.advise",
     "order.waive", "payees.set", "peers.report", "prices.record", "rates.record", "repo.extend", "trade.advise",
@@ -149,6 +151,8 @@ def reverse(case, c):
     after = [step for step in life if step not in (*before, entry)]
     firm = [step for step in after if step.status not in ("held", "failing") and step.type not in BRAKES]
     refuse_if(firm or (after and after[-1].status == "suspended"), "wrong_status")
+    refuse_if(entry.type == "sending.withdraw" and case.trusted("wrong_status"), "wrong_status")
+    refuse_if(entry.type == "instruction.execute" and file_with(book, entry.subject), "already_sent")
     refuse_if(any(book.account(name).closed for kind, name in entry.moves if kind == "cash"), "account_closed")
     case.at, moves = entry.at, negated(entry.moves)
     status = before[-1].status if before else "reversed"

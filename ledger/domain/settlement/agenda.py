@@ -11,6 +11,7 @@ from ledger.domain.settlement.claim import claims
 from ledger.domain.settlement.clearing import twin_notice
 from ledger.domain.settlement.gate import unwaived
 from ledger.domain.settlement.instruction import Instruction, redemptions
+from ledger.domain.settlement.objections import over_net_payable
 from ledger.domain.settlement.obligation import Next, Obligation
 from ledger.domain.settlement.twins import possible_duplicate
 from ledger.domain.standing.standpoint import Standpoint
@@ -62,13 +63,19 @@ def flows(point: Standpoint) -> Iterator[Flow]:
     A net payable to the registrar is counted only as far as no open instruction will pay it. What has been paid
     or instructed beyond it is not counted on to come back.
     """
-    fund, twins = point.fund, set()
+    fund, paying_nets = point.fund, list(redemptions(point.fund))
+    # One for a net that is wholly paid, or spoken for, is a copy however far apart their dates are.
+    twins = {
+        paying.id
+        for paying, net, before in paying_nets
+        if net and net.expected < 0 <= net.sure + before and unwaived(paying, point, (over_net_payable,))
+    }
     for item in fund.open(Obligation):
         if unwaived(item, point, (possible_duplicate, twin_notice)):
             twins.add(item.id)
         yield from (Flow(item.id, *due, item.id in twins) for due in item.dues() if due[1])
     instructed: defaultdict[str, Decimal] = defaultdict(Decimal)
-    for paying, net, _ in redemptions(fund):
+    for paying, net, _ in paying_nets:
         if net and paying.id not in twins:
             instructed[net.id] += paying.order.amount or ZERO
     for claim in claims(fund):

@@ -172,6 +172,10 @@ def net_before(fund: Fund, account: str, value_date: date) -> Claim | None:
 
 
 def is_relied_on(fund: Fund, entry: Event) -> bool:
-    """Whether a later step of an order has left this credit's money out, as having come already."""
+    """Whether a later step of an order has left this credit's money out, and no other credit makes up for it."""
     subject = fund.item(Obligation, settled_by(fund, entry) or "")
-    return subject is not None and any(step.seq > entry.seq and getattr(step, "credited", 0) for step in subject.steps)
+    if subject is None or not any(step.seq > entry.seq and getattr(step, "credited", 0) for step in subject.steps):
+        return False
+    account = getattr(entry.command, "account", "")
+    is_taken = any(getattr(step, "takes", None) == entry.command.id for step in subject.steps)
+    return is_taken or subject.credited(account) < cash_moved(entry.postings, account)

@@ -212,3 +212,24 @@ def test_an_order_is_not_called_off_while_the_fund_holds_the_other_side_s_money(
     assert said(books.do("order.reject", DUE + "10:00", order="O", reason="Forged")) == "refused wrong_status"
     books.reverse("C")
     assert said(books.do("order.reject", DUE + "10:00", order="O", reason="Forged")) == "rejected"
+
+
+def test_a_credit_that_was_keyed_twice_can_be_reversed_after_the_step_that_needed_only_one(ledger):
+    lent(books := fund(ledger))
+    for name in ("C1", "C2"):
+        books.credit("600.21", DUE + "10:00", id=name, ref="O")
+    assert books.run(DUE + "11:00") == ["O closed"]
+    assert (books.reverse("C2").outcome, books.balance()) == ("recorded", "5000.21")
+    assert said(books.reverse("C1")) == "refused wrong_status"
+
+
+def test_the_forecast_leaves_out_a_second_payment_of_a_net_that_is_paid_until_it_is_waived(ledger):
+    books, net = fund(ledger), {"kind": "redemption", "netting_date": "2026-03-02"}
+    figures = {"trade_date": "2026-02-27", "settle_date": "2026-03-02", "redemptions": "100.00"}
+    books.do("registrar.confirm", "08:00", account="custody", **figures)
+    books.submit("I1", **net)
+    books.execute("I1")
+    assert "over_obligation" in books.submit("I2", DUE + "09:00", value_date="2026-03-09", **net).flags
+    assert books.pick("forecast", "closing doubtful", as_of=DUE + "09:00", days=0) == [("4900.00", "-100.00")]
+    books.do("order.waive", DUE + "10:00", order="I2", objections=["over_obligation"], reason="A late redemption")
+    assert books.pick("forecast", "closing doubtful", as_of=DUE + "10:00", days=0) == [("4800.00", "0.00")]

@@ -12,18 +12,18 @@ from ledger.domain.values.times import TICK
 FAULTS = {}
 
 
-def fault(target):
+def fault(target, among=FAULTS):
     """The function stands in for `target`, and is given the real one before its arguments."""
 
     def register(broken):
-        FAULTS[broken.__name__] = target, broken
+        among[broken.__name__] = target, broken
         return broken
 
     return register
 
 
-def planted(name):
-    target, broken = FAULTS[name]
+def planted(name, among=FAULTS):
+    target, broken = among[name]
     real = resolve_name(target)
     return patch(target, (lambda *a, **k: broken(real, *a, **k)) if callable(real) else broken(real))
 

@@ -184,9 +184,9 @@ class World:
 
     def expect(self, command, told):
         tie = None
-        if (command.type, told.outcome) == ("cash.credit", "recorded"):
+        if told.outcome == "recorded" and (command.type == "cash.credit" or "already_booked" in told.flags):
             (stored,) = self.writers[0].ledger.notification_log(command.fund).select(told.seq, 1)
-            tie = json.loads(stored.state).get("settles")
+            tie = json.loads(stored.state).get("settles" if command.type == "cash.credit" else "takes")
         expected = model.post(self.books.get(command.fund, Book(UTC)), command, self.now, told, tie)
         agree(f"the answer to {json.dumps(command, default=str, ensure_ascii=False)}", told, expected)
         self.counts["commands"] += 1

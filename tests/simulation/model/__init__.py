@@ -60,7 +60,7 @@ class Answer(NamedTuple):
 def post(book, command, now, told, tie=None):
     """Record a command, and say what its answer must be.
 
-    What is taken on trust comes from `told`, the product's answer, and `tie`, what it tied a credit to.
+    What is taken on trust comes from `told`, the product's answer, and `tie`: see `Case`.
     """
     if not book.of("fund.open") and command.type != "fund.open":
         return Answer("refused", None, None, ["unknown_fund"], [])

@@ -207,7 +207,7 @@ class Case:
     command: Fields
     subject: str
     at: datetime
-    # The product's answer, and what it tied a credit to.
+    # The product's answer, and what it tied a credit to or which credit a step took.
     told: tuple
     tie: str | None = None
 

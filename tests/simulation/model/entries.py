@@ -12,7 +12,7 @@ from tests.simulation.model.book import (
     rule,
     those,
 )
-from tests.simulation.model.gate import OWED, credits, ties, unconfirmed
+from tests.simulation.model.gate import OWED, credited, credits, taker, ties, unconfirmed
 from tests.simulation.model.sending import file_with
 
 # The facts that can be reversed though they moved nothing.
@@ -103,12 +103,15 @@ def _twin(case, c):
 
 
 def _booked_before(case, c):
-    """What a credit that names no order is tied to is taken on trust."""
-    named = None if c.unrelated else c.settles or c.ref
-    first = case.book.find(case.tie if case.trusted("already_booked") else named)
-    if first and first.status and first.type in OWED:
-        return max(0, min(c.amount, unconfirmed(case.book, case.book.steps(first.id), c.account)))
-    return 0
+    """Unless it names an order whose step has that day booked just this sum, whether it is that is taken on trust."""
+    book, is_told = case.book, case.trusted("already_booked")
+    first = book.find(case.tie if is_told else None if c.unrelated else c.settles or c.ref)
+    if not (first and first.status and first.type in OWED):
+        return 0
+    life = book.steps(first.id)
+    booked = unconfirmed(book, life, c.account)
+    is_sure = booked == c.amount and life[-1].moves.get(("cash", c.account)) and book.day(life[-1].at) == case.day
+    return max(0, min(c.amount, booked)) if is_told or is_sure else 0
 
 
 @rule("securities.credit", "securities.debit")
@@ -127,7 +130,11 @@ def expect_receipt(case, c):
 def _is_built_on(book, entry, life):
     """A step and a credit for the same money are undone in the opposite order to that in which they came."""
     if entry.type == "cash.credit":
-        return any(step.seq > entry.seq and step.facts.credited for step in book.steps(ties(book, entry)[-1].facts.tie))
+        order, account = book.steps(ties(book, entry)[-1].facts.tie), entry.command.account
+        is_left_out = any(step.seq > entry.seq and step.facts.credited for step in order)
+        return taker(book, entry) or (
+            is_left_out and credited(book, order, account) < entry.moves.get(("cash", account), 0)
+        )
     return entry in life and any(ties(book, credit)[-1].seq > entry.seq for credit in credits(book, entry.subject))
 
 

@@ -4,7 +4,7 @@ from tests.simulation.model import instructions, trades
 from tests.simulation.model.authority import authorised
 from tests.simulation.model.book import Decision, refuse_if, rule
 from tests.simulation.model.financing import has_opened
-from tests.simulation.model.gate import last_tie
+from tests.simulation.model.gate import last_tie, refuse_if_credited
 
 OPEN = {
     **dict.fromkeys(instructions.OPENERS, instructions.OPEN),
@@ -36,6 +36,7 @@ def _has_more_to_give(life):
 def call_off(case, c):
     life = _life(case)
     case.step(life, OPEN[life[0].type], unless=_has_begun(life))
+    refuse_if_credited(case.book, life)
     refuse_if(last_tie(case.book, case.subject, case.at) > case.at, "out_of_order")
     if c.type.endswith(".reject"):
         return Decision("rejected")

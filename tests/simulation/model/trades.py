@@ -14,7 +14,7 @@ from tests.simulation.model.book import (
     rule,
     those,
 )
-from tests.simulation.model.gate import moved
+from tests.simulation.model.gate import moved, refuse_if_credited
 
 OPEN = "unmatched mismatched matched failing partial half_settled suspended"
 LEGS = {"pay_after_delivery": ["securities", "cash"], "deliver_after_payment": ["cash", "securities"]}
@@ -109,7 +109,8 @@ def notify(case, c):
     refuse_if(not all(payable(line.amount, account.currency) for line in c.lines), "invalid_amount")
     refuse_if(any(line.quantity <= 0 for line in c.lines), "invalid_quantity")
     if c.replaces:
-        case.step(case.life(c.type, name=c.replaces), "pending")
+        case.step(corrected := case.life(c.type, name=c.replaces), "pending")
+        refuse_if_credited(book, corrected)
     lag, funded = terms.get("shenzhen_proceeds_lag"), terms["funded_by"]
     facts = Fields(
         net=sum(line.amount if line.side == "sell" else -line.amount for line in c.lines),
@@ -150,7 +151,8 @@ def release(case, c):
 
 @rule("clearing.cancel")
 def cancel_clearing(case, c):
-    case.step(case.life("clearing.notice"), "pending")
+    case.step(life := case.life("clearing.notice"), "pending")
+    refuse_if_credited(case.book, life)
     return Decision("cancelled")
 
 

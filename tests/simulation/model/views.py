@@ -184,7 +184,7 @@ class Views:
                     yield {"id": name, "kind": kind, "status": status, "ledger": ledger, "external": external}
 
     def _is_about(self, entry, id):
-        if id in (None, entry.id, entry.subject, *(entry.facts.ends or ())):
+        if id in (None, entry.id, entry.subject, entry.facts.takes, *(entry.facts.ends or ())):
             return True
         # A credit belongs to what it is tied to, and so does what unties it.
         credit = entry.status and self.known.find(entry.command.entry or entry.id)

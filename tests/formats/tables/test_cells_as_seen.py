@@ -201,6 +201,7 @@ def test_a_web_page_s_number_must_be_the_one_that_it_shows(read):
 def test_a_page_that_is_cut_short_or_past_a_limit_is_refused(read, monkeypatch):
     assert "cut short" in read(as_html(payments(1, 2))[:-80])
     assert "cut short" in read(as_xml(payments(1, 2))[:-80])
+    assert "damaged in row 2" in read(as_xml(payments(85)).replace(b">85</Data>", b">85</Data><Data>85</Data>"))
     assert "no table" in read("<html><body>Please sign in</body></html>")
     assert "DOCTYPE" in read('<!DOCTYPE w [<!ENTITY a "1">]><Workbook >&a;</Workbook>')
     assert "over the limit" in read('<Workbook ><Worksheet><Row><Cell Index="99999"><Data>1</Data></Cell></Row></Worksheet></Workbook>')  # fmt: skip

@@ -59,6 +59,8 @@ class _Reader:
                 self.column = _whole(attributes, "Index", self.column + 2, self.column + 2) - 1
                 self.cell, self.kind, self.parts = attributes, None, []
             case "Data" if not self.in_comment:
+                if self.kind is not None:
+                    raise ValueError(name)
                 self.kind, self.is_collecting = attributes.get("Type", "String"), True
             case "Row":
                 self.row, self.column = _whole(attributes, "Index", self.row + 2, self.row + 2) - 1, -1

@@ -41,6 +41,9 @@ class Option(NamedTuple):
 class View:
     """A view's module has its function, its `Row`, the `COLUMNS` of its table, and an `EXAMPLE`."""
 
+    # Such a view also looks in other funds, and must be told which of them its caller may see.
+    looks_across = False
+
     def __init__(self, name: str) -> None:
         module = import_module(f"projections.{_MODULES[name]}")
         self.name = name
@@ -50,7 +53,6 @@ class View:
         self.columns: tuple[str, ...] = tuple(getattr(module, "COLUMNS", "").split()) or self.fields
         self.example: str = module.EXAMPLE
         self.help = inspect.getdoc(self.rows) or ""
-        # Such a view also looks in other funds, and must be told which of them its caller may see.
         self.looks_across = "within" in inspect.signature(self.rows).parameters
 
     def options(self) -> list[Option]:

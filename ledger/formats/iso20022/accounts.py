@@ -40,7 +40,7 @@ def _remittance(details: list[Node]) -> str:
     return " ".join(filter(None, (line.text() for detail in details for line in detail.all("RmtInf/Ustrd"))))
 
 
-def _entry(node: Node, statement: BankStatement) -> BankEntry:
+def _entry(node: Node, statement: BankStatement, *, is_notice: bool = False) -> BankEntry:
     booked = node.day("BookgDt")
     day = booked or node.day("ValDt") or statement.date
     if day is None:
@@ -52,6 +52,9 @@ def _entry(node: Node, statement: BankStatement) -> BankEntry:
     ref, *refs = real_references([*owners, node.text("AcctSvcrRef NtryRef"), *others]) or (None,)
     text = _remittance(details) or node.text("AddtlNtryInf NtryDtls/TxDtls/AddtlTxInf")
     parts = _parts(details, day, amount, statement.currency) if len(details) > 1 else ()
+    if len(details) > 1 and not (parts or is_notice):
+        # A batch with no amounts that add up can still be matched by the payments that it lists.
+        refs += [each for detail in details for each in real_references(_references(detail, _OWNERS))[:1]]
     return BankEntry(day, amount, ref, text, booked is not None, real_references(refs), parts)
 
 
@@ -170,7 +173,7 @@ def read_notification(message: Message) -> Iterator[Draft | str]:
 def _notified(node: Node, statement: BankStatement, mark: str | None) -> Iterator[Draft]:
     """A batch of credits is booked whole, as the bank did. Debits and returns each find their own payment."""
     node.need("Amt").money()
-    whole, details = _entry(node, statement), list(node.all("NtryDtls/TxDtls"))
+    whole, details = _entry(node, statement, is_notice=True), list(node.all("NtryDtls/TxDtls"))
     is_return = node.meaning("RvslInd", "yes_no") == "yes" or node.text(_FAMILY) in _RETURNS
     banks = node.text("AcctSvcrRef")
     entries: list[tuple[BankEntry, Node | None]] = [(whole, details[0] if len(details) == 1 else None)]

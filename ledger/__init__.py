@@ -12,12 +12,16 @@ if TYPE_CHECKING:
     from ledger.journal.verify import Verdict
     from ledger.workflows.auditing import verify_file
     from ledger.workflows.importing import inspect_file
+    from ledger.workflows.inbox.report import ImportReport
     from ledger.workflows.intake import load_terms
     from ledger.workflows.running import RunStep
     from ledger.workflows.sending import SentOrder
+    from ledger.workflows.signing_off import DayClosing
 
 __all__ = [
+    "DayClosing",
     "EventMapper",
+    "ImportReport",
     "Ledger",
     "LedgerError",
     "MalformedInput",
@@ -33,7 +37,9 @@ __all__ = [
 ]
 
 _HOMES = {
+    "DayClosing": "ledger.workflows.signing_off",
     "EventMapper": "ledger.journal.notifications",
+    "ImportReport": "ledger.workflows.inbox.report",
     "Ledger": "ledger.api",
     "Result": "ledger.domain.decision",
     "RunStep": "ledger.workflows.running",

@@ -20,8 +20,10 @@ if TYPE_CHECKING:
     from ledger.domain.decision import Result
     from ledger.formats.options import FileOptions
     from ledger.journal.verify import Verdict
+    from ledger.workflows.inbox.report import ImportReport
     from ledger.workflows.running import RunStep
     from ledger.workflows.sending import SentOrder
+    from ledger.workflows.signing_off import DayClosing
 
 
 class Ledger:
@@ -77,6 +79,26 @@ class Ledger:
 
         return import_document(self._database, fund, open_document(file, options), dry_run=dry_run)
 
+    def import_files(
+        self,
+        files: Sequence[str | os.PathLike[str]],
+        fund: str | None = None,
+        *,
+        dry_run: bool = False,
+        progress: OnProgress | None = None,
+        **options: Unpack[FileOptions],
+    ) -> ImportReport:
+        """Post what files, folders and zip archives hold, in one fund or each row in its own.
+
+        What cannot be read or placed is in the report's `unplaced`, and stops no other file or fund.
+        """
+        from ledger.formats.options import hints_from
+        from ledger.workflows.inbox.delivery import import_files
+
+        if isinstance(files, str | os.PathLike):
+            raise TypeError("import_files takes a list of paths: put a single one in a list")  # not a message
+        return import_files(self._database, files, hints_from(options), fund, dry_run=dry_run, progress=progress)
+
     def reconcile(
         self,
         fund: str,
@@ -127,6 +149,28 @@ class Ledger:
         from ledger.workflows.sending import sent_file
 
         return sent_file(self._database, fund, file)[1]
+
+    def close_day(
+        self,
+        date: str | date,
+        fund: str | None = None,
+        *,
+        catch_up: bool = False,
+        despite: str | None = None,
+        at: str | date | None = None,
+        by: str | None = None,
+        dry_run: bool = False,
+    ) -> list[DayClosing]:
+        """Close a day in one fund, or in each that can, and say what stops the others. It is safe to repeat.
+
+        `catch_up` also tries the days of the month before that were blocked.
+        """
+        from ledger.workflows.signing_off import close_days
+
+        funds = self._database.funds() if fund is None else fund
+        return close_days(
+            self._database, funds, date, at=at, by=by, despite=despite, catch_up=catch_up, dry_run=dry_run
+        )
 
     def supervise(
         self,

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from projections.books.revalued import revalued_navs as revalued_navs
     from projections.books.valuation import fund_valuation as fund_valuation
     from projections.books.yields import money_market_yields as money_market_yields
+    from projections.desk.desk import desk_overview as desk_overview
+    from projections.desk.find import find_entries as find_entries
     from projections.duties.disputes import dispute_status as dispute_status
     from projections.duties.evidence import evidence_archive as evidence_archive
     from projections.duties.explain import explanation as explanation

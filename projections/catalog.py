@@ -3,6 +3,8 @@
 # Each view's module, whose name is the view's, and its function.
 VIEWS = {
     "standing.funds": "fund_list",
+    "desk.desk": "desk_overview",
+    "desk.find": "find_entries",
     "duties.today": "todays_work",
     "settlement.forecast": "cash_forecast",
     "settlement.cash": "cash_positions",

@@ -10,7 +10,7 @@ from tests.simulation.generator import written
 from tests.simulation.model.book import EXACT, added
 from tests.simulation.model.views import LISTS, NAMES, Views
 
-UNMODELLED = [name for name in ALL_VIEWS if name not in (*NAMES, "funds")]
+UNMODELLED = [name for name in ALL_VIEWS if name not in (*NAMES, "funds", "find")]
 ARGUMENTS = {"movements": {"account": "custody"}, "diff": {"from_seq": 1}}
 AWAITED = {"receipts": ("pending", "short", "unpaid"), "netting": ("pending", "short", "unpaid", "over")}
 

@@ -9,13 +9,14 @@ if TYPE_CHECKING:
 # Each tool's name, and the module that has its `Action`.
 TOOLS = {
     "post": "post",
-    "import": "files",
+    "import": "inbox",
     "inspect": "files",
     "reconcile": "files",
     "template": "files",
     "run": "run",
     "send": "sending",
     "sent-file": "sending",
+    "close": "close",
     "supervise": "supervise",
     "camt053": "messages",
     "sese024": "messages",

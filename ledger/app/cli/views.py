@@ -62,7 +62,7 @@ def view_action(name: str) -> Action:
             form = "json"
         if form not in FORMATS:
             raise LedgerError(f"{options.output} must end in .csv, .xlsx or .json, or be given a --format")
-        say = Language(options.language or "en")
+        say = Language(options.language or "en", name)
         if form == "table" and not options.output:
             print(*(table(rows, view.columns, say=say) if rows else [say("Nothing to show.")]), sep="\n")
         else:

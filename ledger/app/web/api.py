@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
+from datetime import UTC, datetime
 from itertools import islice
 from urllib.parse import quote, urlencode
 
@@ -13,12 +14,13 @@ from starlette.responses import Response, StreamingResponse
 
 from ledger.app.access import roles
 from ledger.app.access.record import TokenGranted
-from ledger.app.web import queries, rows, uploads
+from ledger.app.web import across, queries, rows, uploads
 from ledger.app.web.limits import ACCRUING_VIEWS
 from ledger.app.web.queries import FUND_VIEWS, asked, view_named, view_query
 from ledger.app.web.service import Service, commands_from, service_of
 from ledger.domain.kernel.messages import Command
 from ledger.errors import NotFound, malformed
+from ledger.formats.bundles import is_archive
 from ledger.formats.jsonl import parse_json
 from ledger.formats.language import Language
 from ledger.formats.out.json_rows import to_json
@@ -39,7 +41,7 @@ def _json(value: object, headers: dict[str, str] | None = None) -> Response:
     return Response(to_json(value), headers=headers, media_type="application/json")
 
 
-def _next_link(request: Request, **changed: int) -> dict[str, str]:
+def _next_link(request: Request, **changed: int | str) -> dict[str, str]:
     query = request.query_params
     pairs = [*((name, value) for name, value in query.multi_items() if name not in changed), *changed.items()]
     target = f"{quote(request.scope['path'])}?{urlencode(pairs)}"
@@ -147,18 +149,67 @@ async def list_today(request: Request) -> Response:
     return _json(await service.read(lambda: rows.today_rows(service, token, query.days, query.point())))
 
 
-@router.post("/v1/funds/{fund}/files")
-async def post_file(request: Request, fund: str) -> Response:
-    """Record what a spreadsheet, a statement, a SWIFT message or an ISO 20022 file holds.
+@router.get("/v1/desk")
+async def list_desk(request: Request) -> Response:
+    """The day of each of the caller's funds, as `custody desk` shows it."""
+    service, token = await _caller(request)
+    query = asked(request.query_params.multi_items(), across.DeskQuery)
+    return _json(await across.desk_rows(service, token, query.fund, query.date, query.point()))
 
-    The body is the file itself. Sending it twice records nothing twice.
-    """
-    service, token = await _caller(request, fund)
+
+@router.get("/v1/find")
+async def find(request: Request) -> Response:
+    """The orders and movements of the caller's funds that fit. A `Link` header leads to the next page."""
+    service, token = await _caller(request)
+    query = asked(request.query_params.multi_items(), across.FindQuery)
+    # Later pages leave out what is recorded meanwhile, so that no row is skipped or shown twice.
+    known_at, end = query.known_at or datetime.now(UTC).isoformat(), query.cursor + query.limit
+    found = await across.found_rows(service, token, query, query.point())
+    more = _next_link(request, known_at=known_at, cursor=end) if end < len(found) else None
+    return _json(found[query.cursor : end], more)
+
+
+@router.post("/v1/close")
+async def close_day(request: Request) -> Response:
+    """Close a day in each of the caller's funds that can, and say what stops the others. It is safe to repeat."""
+    service, token = await _caller(request)
+    roles.require_writer(token)
+    query = asked(request.query_params.multi_items(), across.CloseQuery)
+    if (await _body(request, across.CloseQuery)).strip() not in (b"", b"{}"):
+        # A `fund` or a `dry_run` in it must not be passed over.
+        raise malformed("body", "this route takes no body: put its parameters in the query")
+    return _json(await across.close(service, token, query))
+
+
+async def _file(request: Request, token: TokenGranted) -> tuple[bytes, queries.FileQuery]:
     roles.require_writer(token)
     query = asked(request.query_params.multi_items(), queries.FileQuery)
     if request.headers.get("content-type", "").startswith("multipart/"):
         raise HTTPException(415, "send the file itself as the body, as `curl --data-binary @FILE` does")
-    upload = await uploads.read_upload(service, token, fund, await _body(request, queries.FileQuery), query)
+    return await _body(request, queries.FileQuery), query
+
+
+@router.post("/v1/files")
+async def post_files(request: Request) -> Response:
+    """Record a file or a zip archive, each row in its own fund. What fits none of the caller's is in `unplaced`.
+
+    The body is the file itself. Sending it twice records nothing twice.
+    """
+    service, token = await _caller(request)
+    return _json(await across.deliver(service, token, None, *await _file(request, token)))
+
+
+@router.post("/v1/funds/{fund}/files")
+async def post_file(request: Request, fund: str) -> Response:
+    """Record what a spreadsheet, a statement, a SWIFT message or an ISO 20022 file holds.
+
+    The body is the file itself. Sending it twice records nothing twice. A zip archive is answered as by `/v1/files`.
+    """
+    service, token = await _caller(request, fund)
+    data, query = await _file(request, token)
+    if await asyncio.to_thread(is_archive, query.name, data):
+        return _json(await across.deliver(service, token, fund, data, query))
+    upload = await uploads.read_upload(service, token, fund, data, query)
     results = await (uploads.preview(service, fund, upload) if query.dry_run else service.post(token, upload.commands))
     notes = list(map(Language(query.language).sentence, upload.notes))
     return _json({"format": upload.format, "dry_run": query.dry_run, "results": results, "notes": notes})

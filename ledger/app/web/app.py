@@ -9,7 +9,7 @@ from starlette.responses import Response
 from starlette.types import Scope
 
 from ledger.app.web import api, sending
-from ledger.app.web.console import entry, listing, pages, reconciling, signing, upload
+from ledger.app.web.console import desk, entry, listing, pages, reconciling, signing, upload
 from ledger.app.web.console import sending as sending_page
 from ledger.app.web.console.visit import error_page
 from ledger.app.web.guard import Guard
@@ -24,6 +24,7 @@ ROUTERS = (
     api.router,
     signing.router,
     pages.router,
+    desk.router,
     entry.router,
     upload.router,
     reconciling.router,

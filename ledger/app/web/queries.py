@@ -15,7 +15,7 @@ from ledger.workflows.intake import suggestion
 from projections.view import NAMES, View
 
 AnyQuery = TypeVar("AnyQuery", bound="Query")
-FUND_VIEWS = tuple(name for name in NAMES if name != "funds")
+FUND_VIEWS = tuple(name for name in NAMES if name not in ("funds", "desk", "find"))
 view_named = cache(View)
 
 # An offset's "+" that was not escaped arrives as a space.

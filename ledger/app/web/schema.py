@@ -12,14 +12,16 @@ from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from starlette.routing import BaseRoute
 
-from ledger.app.web import problems, queries
+from ledger.app.web import across, problems, queries
 from ledger.app.web.api import JSON_LINES
 from ledger.app.web.queries import FUND_VIEWS, view_named, view_query
 from ledger.app.web.sending import OneFile, SendQuery
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.decision import Result
 from ledger.errors import Problem
+from ledger.workflows.inbox.report import ImportReport
 from ledger.workflows.sending import SentOrder
+from ledger.workflows.signing_off import DayClosing
 from projections.duties.explain import Explanation
 from projections.view import NAMES
 
@@ -111,6 +113,8 @@ def _components() -> Schema:
             "discriminator": {"propertyName": "type", "mapping": mapping},
         },
         "Result": _output(Result),
+        "ImportReport": _output(ImportReport),
+        "DayClosing": _output(DayClosing),
         "Explanation": _output(Explanation),
         "Problem": _object({name: _output(kind) for name, kind in problem.items()}),
         **{_row_name(view): _output(view_named(view).row) for view in NAMES},
@@ -145,7 +149,7 @@ def openapi(routes: Iterable[BaseRoute]) -> Schema:
     document = get_openapi(title="custody-ledger", version=version("custody-ledger"), routes=list(routes))
     paths, results, lines = document["paths"], _array(_ref("Result")), _content({"type": "string"}, JSON_LINES)
     uploaded = {"format": _output(str), "dry_run": _output(bool), "results": results, "notes": _output(list[str])}
-    fund = "/v1/funds/{fund}/"
+    fund, file = "/v1/funds/{fund}/", _content(_FILE, "application/octet-stream")
     any_view = paths[fund + "{view}"]["get"]
     for view in FUND_VIEWS:
         text = view_named(view).help
@@ -159,8 +163,12 @@ def openapi(routes: Iterable[BaseRoute]) -> Schema:
         ("/v1/commands", queries.Query, _content(results), _content(_array(_ref("Command")))),
         ("/v1/funds", queries.Clocks, _content(_array(_ref(_row_name("funds")))), None),
         ("/v1/today", queries.AllFundsToday, _content(_array(_ref(_row_name("today")))), None),
+        ("/v1/desk", across.DeskQuery, _content(_array(_ref(_row_name("desk")))), None),
+        ("/v1/find", across.FindQuery, _content(_array(_ref(_row_name("find")))), None),
+        ("/v1/close", across.CloseQuery, _content(_array(_ref("DayClosing"))), None),
+        ("/v1/files", queries.FileQuery, _content(_ref("ImportReport")), file),
         ("/metrics", queries.Query, _content({"type": "string"}, "text/plain"), None),
-        (fund + "files", queries.FileQuery, _content(_object(uploaded)), _content(_FILE, "application/octet-stream")),
+        (fund + "files", queries.FileQuery, _content({"anyOf": [_object(uploaded), _ref("ImportReport")]}), file),
         (fund + "send", SendQuery, _content(_array(_output(SentOrder))), None),
         (fund + "sent-file", OneFile, _content(_FILE, "application/xml"), None),
         (fund + "explain", queries.OneSubject, _content(_ref("Explanation")), None),

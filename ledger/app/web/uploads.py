@@ -33,7 +33,7 @@ async def read_upload(service: Service, token: TokenGranted, fund: str, data: by
         with service.database.read(fund, {}) as reading:
             # The caller's name goes on last. A row's id comes from what the row says, and must be the
             # same whoever brings the file, and by whichever door.
-            commands = [_sent_by(token, command, reading) for command in commands_for(reading, document, query.number)]
+            commands = [sent_by(token, command, reading) for command in commands_for(reading, document, query.number)]
         roles.require_all(token, commands)
         return Upload(document.content.format, commands, document.content.notes)
 
@@ -49,10 +49,10 @@ def require_batch(service: Service, count: int) -> None:
         raise HTTPException(413, f"{count:,} commands are over the limit of {service.limits.batch:,}: split them")
 
 
-def _document(data: bytes, query: FileQuery) -> Document:
+def options_of(query: FileQuery) -> FileOptions:
     values = values_from(query.set)
     values |= query.model_dump(include={"account", "date", "at"}, exclude_none=True)
-    options = FileOptions(
+    return FileOptions(
         kind=query.kind,
         encoding=query.encoding,
         sheet=query.sheet,
@@ -61,14 +61,17 @@ def _document(data: bytes, query: FileQuery) -> Document:
         prefix=query.prefix,
         values=values,
     )
-    document = read_document(data, query.name, hints_from(options), reconciling=query.reconcile)
+
+
+def _document(data: bytes, query: FileQuery) -> Document:
+    document = read_document(data, query.name, hints_from(options_of(query)), reconciling=query.reconcile)
     types = (str(draft.fields.get("type")) for draft in document.content.drafts)
     if query.reconcile and not all(name.startswith("statement.") for name in types):
         raise malformed(query.name, "this is not a statement. To record what it holds, leave out `reconcile`")
     return document
 
 
-def _sent_by(token: TokenGranted, command: Command, fund: Reading) -> Command:
+def sent_by(token: TokenGranted, command: Command, fund: Reading) -> Command:
     sent = command.model_copy(update={"by": token.name})
     if command.at is None or roles.may_date(token):
         return sent

@@ -24,10 +24,11 @@ def untranslated(phrase: str) -> str:
 
 
 class Language:
-    def __init__(self, code: str) -> None:
+    def __init__(self, code: str, view: str = "") -> None:
+        """A view may have its own word for a field."""
         if code not in LANGUAGES:
             raise malformed("", f"must be one of {', '.join(LANGUAGES)}", "language")
-        self.code = code
+        self.code, self._view = code, view
 
     def __call__(self, phrase: str) -> str:
         """A phrase, a status or a field's name."""
@@ -84,7 +85,7 @@ class Language:
 
     def label(self, field: str) -> str:
         if self.code == "zh":
-            return self._own(f"field.{field}") or self(field)
+            return self._own(f"field.{self._view}.{field}") or self._own(f"field.{field}") or self(field)
         text = titles.FIELDS.get(field) or self(field)
         return text[:1].upper() + text[1:]
 

@@ -45,6 +45,8 @@ def cell(value: object) -> str:
             return clock_text(value)
         case list() | tuple():
             return ", ".join(f"[{cell(item)}]" if isinstance(item, list) else cell(item) for item in value)
+        case dict() if all(isinstance(amount, Decimal) for amount in value.values()):
+            return printable("; ".join(f"{currency} {amount:,f}" for currency, amount in value.items()))
         case dict():
             return printable(to_json(value).decode())
     return printable(str(value))

@@ -35,12 +35,16 @@ def requests(token=""):
     subject, form = {"params": {"id": "I-6"}}, {"_csrf": token, "id": "V", "purpose": "p"}
     views = [({"view": name, "name": name}, {"params": example_query(name)}) for name in FUND_VIEWS]
     behind = {"dues": {"account": "custody"}, "deliveries": {"security": "019547"}, "sources": {"events": "1 2"}}
-    plain = [({}, {})]
+    plain, day = [({}, {})], {"date": "2026-03-02"}
     return {
         "POST /v1/commands": [({}, {"json": [payment("W", fund="{fund}")]})],
         "GET /metrics": plain,
         "GET /v1/funds": plain,
         "GET /v1/today": plain,
+        "GET /v1/desk": [({}, {}), ({}, {"params": {"fund": "{fund}"}})],
+        "GET /v1/find": [({}, {"params": {"text": "I-6"}}), ({}, {"params": {"fund": "{fund}"}})],
+        "POST /v1/close": [({}, {"params": day | {"dry_run": True}}), ({}, {"params": day | {"fund": "{fund}"}})],
+        "POST /v1/files": [({}, {"content": TABLE})],
         "POST /v1/funds/{fund}/files": [({}, {"content": TABLE})],
         "GET /v1/funds/{fund}/explain": [({}, subject)],
         "GET /v1/funds/{fund}/evidence": [({}, subject)],
@@ -49,6 +53,11 @@ def requests(token=""):
         "GET /v1/funds/{fund}/{view}": [*views, ({"view": "cash"}, {"params": {"format": "csv"}})],
         "GET /": [({}, {}), ({}, {"params": {"fund": "{fund}"}})],
         "GET /funds": plain,
+        "GET /desk": [({}, {}), ({}, {"params": {"format": "xlsx"}})],
+        "POST /desk": [({}, {"data": {"_csrf": token, "date": "2020-01-02"}})],
+        "GET /find": [({}, {"params": {"text": "I-6"}}), ({}, {"params": {"fund": "{fund}"}})],
+        "GET /upload": plain,
+        "POST /upload": [({}, {"data": {"_csrf": token}, "files": {"_file": ("a.csv", TABLE)}})],
         "GET /funds/{fund}": plain,
         "GET /funds/{fund}/item": [({}, subject)],
         "GET /funds/{fund}/evidence": [({}, subject)],
@@ -101,7 +110,8 @@ def test_a_role_reaches_its_own_routes_and_sees_no_other_fund(funds, site, role)
     visitor = signed_in(site, role, "F1")
     for route, _, answer in walk(site.caller(role, "F1"), visitor, "F1", csrf(visitor)):
         writes = re.search("/commands|/files|/enter|/upload", route)
-        forbidden = "/metrics" in route or (writes and role == "auditor")
+        closes = route in ("POST /v1/close", "POST /desk") and "day.close" not in MAY_SEND[role]
+        forbidden = "/metrics" in route or closes or (writes and role == "auditor")
         assert answer.status_code in ((403,) if forbidden else (200, 303)), (answer.url, answer.text)
         assert "/sign-in" not in answer.headers.get("location", "") or "sign-out" in route
         assert SECRET.encode() not in answer.content
@@ -141,6 +151,8 @@ def test_a_token_for_a_fund_that_is_not_open_yet_learns_of_no_other(funds, site)
 def test_lists_notices_and_metrics_across_funds_keep_to_the_caller_s(funds, site):
     everyone = site.caller("auditor")
     assert {row["fund"] for path in ("funds", "today") for row in everyone.get(f"/v1/{path}").json()} == {"F1", SECRET}
+    for path in ("desk", "find?text=I-6"):
+        assert {row["fund"] for row in everyone.get(f"/v1/{path}").json()} == {"F1", SECRET}
     everyone.get(f"/v1/funds/{SECRET}/cash")
     metrics = everyone.get("/metrics").text
     assert ('route="/v1/funds/{fund}/{view}",status="200"' in metrics, SECRET in metrics) == (True, False)

@@ -3,6 +3,7 @@
 import re
 
 _HOMES = {
+    "desk": r"/desk\b|/inbox|across|bundles|signing_off|/find\.|delivery",
     "terms": r"terms|profiles/",
     "console": r"app/(web|access)/",
     "settlement": r"/(standing|settlement)/|domain/kernel/|running",

@@ -1,0 +1,1 @@
+"""Importing many files at once, each row to its own fund."""

@@ -6,6 +6,7 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 from collections import Counter
+from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -16,7 +17,7 @@ from ledger.app.cli.files import ACTIONS as OF_FILES
 from ledger.app.cli.files import _file_options
 from ledger.app.cli.output import complain, plural, print_json, print_table, progress
 from ledger.app.cli.post import all_or_nothing
-from ledger.errors import LedgerError, Problem, StorageError
+from ledger.errors import LedgerError, NotFound, Problem, StorageError
 from ledger.formats.bundles import is_bundle
 from ledger.formats.options import FileOptions, hints_from
 from ledger.formats.out.table import printable
@@ -62,7 +63,7 @@ def _fund_and_files(options: Namespace, ledger: Ledger) -> tuple[str | None, lis
         return first, []
     if first is None:
         raise LedgerError("name a file, a folder or a zip archive to import, or a folder to --watch")
-    is_fund, is_there = first in database_of(ledger).funds(), os.path.exists(_expanded(first)[0])
+    is_fund, is_there = _is_fund(ledger, first), os.path.exists(_expanded(first)[0])
     if not rest and is_fund and not is_there:
         raise LedgerError(f"name a file, a folder or a zip archive to import into {first}")
     if not rest or (is_there and not is_fund):
@@ -74,6 +75,13 @@ def _fund_and_files(options: Namespace, ledger: Ledger) -> tuple[str | None, lis
             f"{first} is both a fund and a path here: write ./{first} for the path, or go to another folder"
         )
     return first, files
+
+
+def _is_fund(ledger: Ledger, name: str) -> bool:
+    # A path that is not text is no fund's name, and the database would not take it.
+    with suppress(NotFound, UnicodeError), database_of(ledger).read(name, {}):
+        return True
+    return False
 
 
 def _is_single(files: list[str]) -> bool:

@@ -40,7 +40,7 @@ class Directory:
         self._covers = covers
         self._funds: list[str] = []
         self._by_code: defaultdict[str, set[str]] = defaultdict(set)
-        self._numbers: list[tuple[str, str, str]] = []
+        self._numbers: list[tuple[str, str, str, str]] = []
         self._account_names: set[str] = set()
         self._known: dict[Clues, str | Problem] = {}
         for fund in funds:
@@ -52,7 +52,7 @@ class Directory:
                 if not is_numbered and covers(fund.id):
                     self._account_names.add(account.name)
                 numbers = filter(None, (account.number, is_numbered and account.name))
-                self._numbers += ((fund.id, number, account.currency) for number in numbers)
+                self._numbers += ((fund.id, number, account.currency, _digits(number)[-3:]) for number in numbers)
 
     def split(self, document: Document) -> tuple[list[Part], list[tuple[int, Problem]]]:
         """Each fund's part of a file, and each row that is nobody's, with the reason."""
@@ -97,8 +97,10 @@ class Directory:
     def _owner(self, clues: Clues) -> str | Problem:
         holders = {
             fund
-            for fund, number, currency in self._numbers
-            if any(is_same_account(written, number, currency) for written in clues.numbers)
+            for written, digits in zip(clues.numbers, map(_digits, clues.numbers), strict=True)
+            for fund, number, currency, ending in self._numbers
+            # The first test spares the slow one nearly all of a large ledger's accounts.
+            if (ending in digits or len(digits) < len(ending)) and is_same_account(written, number, currency)
         }
         account = ", ".join(clues.numbers)
         if clues.code:
@@ -120,6 +122,10 @@ class Directory:
         return Problem(
             "", "", f"{clues.code or account} fits more than one fund ({names}): import it with its fund named"
         )
+
+
+def _digits(number: str) -> str:
+    return re.sub("[^0-9]", "", narrow(number)).lstrip("0")
 
 
 def _key(name: str) -> str:

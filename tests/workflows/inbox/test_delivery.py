@@ -188,3 +188,8 @@ def test_the_first_word_is_a_fund_as_it_always_was_and_a_doubt_about_it_stops_th
     assert custody("import F1 --at 2026-03-02T09:00 --json c.csv").json["id"] == "C"
     assert custody("import F2 F2 --at 2026-03-02T09:00").status == 0
     assert amounts(funds) == [{"C": "100.00"}, {"B": "100.00"}, {}]
+
+
+@pytest.mark.parametrize("written", ["0011110002", "EXMPCNSH/11110002", "11110002CNY", "DE44500105170011110002"])
+def test_a_statement_finds_its_fund_however_the_bank_writes_the_number(funds, take, written):
+    assert [part.fund for part in take({"a.sta": mt940(written)}).placed] == ["F2"]

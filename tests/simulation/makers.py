@@ -3,13 +3,13 @@
 from datetime import time
 from decimal import Decimal
 
+from tests.simulation import reconciling
 from tests.simulation.draws import ACCOUNTS, BANKS, FEES, SECURITIES, fields
 from tests.simulation.model.book import DAY
 from tests.simulation.model.entries import WITHDRAWABLE
 from tests.simulation.model.gate import OWED
 from tests.simulation.model.instructions import OPENERS, WORDS, order_of
 from tests.simulation.model.reports import accrued
-from tests.simulation.model.statements import held, movements
 
 KINDS = ("investment", "redemption", "dividend", "fee", "expense", "deposit", "transfer", "fx")
 METHODS = ("dvp", "pay_after_delivery", "deliver_after_payment", "free")
@@ -116,26 +116,6 @@ def sweep(g):
     usual = g.one(("custody", "reserve"), ("reserve", "custody"), ("dvp", "custody"), (g.account(), g.account()))
     category = g.mostly("dvp_return" if usual[0] == "dvp" else "reserve_adjustment", "dvp_return")
     return {"account": usual[0], "to_account": usual[1], "amount": g.amount(), "category": category}
-
-
-def cash_statement(g):
-    account, last, first = g.account(), g.past(), g.maybe(g.today - 4 * DAY)
-    if (earlier := g.book.of("statement.cash")) and g.chance(0.4):
-        account, last, first = (earlier[-1].command.get(name) for name in ("account", "date", "from_date"))
-    lines = [line for line in movements(g.book, account, first or last, last) if abs(line.amount) < 10**17]
-    faults = [{"ref": None}, {"ref": "B1"}, {"amount": Decimal(100)}, {"ref": None, "date": last}]
-    entries = [fields(**line | (g.one(*faults) if g.chance(0.3) else {})) for line in lines if g.chance(0.9)]
-    entries += [fields(date=last, amount=g.amount())] * g.one(0, 0, 1, 2)
-    g.rng.shuffle(entries)
-    closing = g.book.total(("cash", account), g.book.moment(last)) % 10**17 + g.one(0, 0, 1)
-    opening = g.maybe((closing - sum(line.amount for line in entries)) % 10**17 + g.one(0, 0, 1))
-    return {"account": account, "from_date": first, "date": last, "opening": opening, "closing": closing, "entries": entries}  # fmt: skip
-
-
-def holdings_statement(g):
-    day = g.past()
-    ours = [fields(security=name, quantity=x) for name, x in sorted(held(g.book, g.book.moment(day)).items())]
-    return {"date": day, "positions": [line for line in ours if g.chance(0.8)] + (g.maybe(g.positions()) or [])}
 
 
 def nav(g):
@@ -304,11 +284,9 @@ MAKERS = {
     "repo.book": (1, repo),
     "deposit.book": (1, deposit),
     "advance.draw": (2, lambda g: {"account": g.account(), "amount": g.amount(), "lender": "Sub-custodian A", "due_date": g.maybe(g.due()), "lien": g.maybe(g.positions(), 0.7)}),
-    "statement.cash": (5, cash_statement),
-    "statement.holdings": (2, holdings_statement),
+    **reconciling.MAKERS,
     "statement.trades": (1, lambda g: {"date": g.past(), "trades": [{"side": "buy", "security": g.security(), "amount": g.amount()}]}),
     "statement.valuation": (1, lambda g: valued(g) | {"lines": [{"heading": "cash", "value": g.amount()}]}),
-    "break.resolve": (3, lambda g: {"break": f"{g.recent('statement.cash', 'statement.holdings', g.mostly('', 'statement.trades'))}/{g.one(1, 1, 2)}", "resolution": "The bank's error"}),
     "day.close": (1, lambda g: {"date": g.past(), "despite": g.maybe("The statements come tomorrow", 0.7)}),
     "chase.record": (1, lambda g: {"about": about(g), "note": "Told by telephone"}),
     "dispute.open": (1, lambda g: {"about": about(g), "raised_by": "manager", "claim": "未按时划款"}),

@@ -35,9 +35,12 @@ class Comparison:
         self._found = found = Findings()
         self._days = [day for span in self._gathered.days for day in span]
         self._kept = self._breaks_that_stay()
+        self._place = {line: (line.statement != self._name, index) for index, line in enumerate(self._gathered.lines)}
         self._raise_breaks()
         own_balance = self._raise_balance()
-        pairs = [pair for match in self._matching.matches if (pair := self._record(match))]
+        matches = [Match(rule, sorted(lines, key=self._place.__getitem__)) for rule, lines in self._matching.matches]
+        matches.sort(key=lambda match: self._place[match.lines[0]])
+        pairs = [pair for match in matches if (pair := self._record(match))]
         self._end_breaks()
         self._review_balances(own_balance)
         facts: dict[str, Any] = given(pairs=pairs, revisits=self._gathered.revisits)
@@ -59,8 +62,7 @@ class Comparison:
         return kept
 
     def _raise_breaks(self) -> None:
-        matching, found = self._matching, self._found
-        place = {line: (line.statement != self._name, index) for index, line in enumerate(self._gathered.lines)}
+        matching, found, place = self._matching, self._found, self._place
         unequal = sorted(matching.unequal, key=lambda both: place[both[0]])
         theirs, ours = (sorted(side, key=place.__getitem__) for side in (matching.theirs, matching.ours))
         for their, our in (*unequal, *((line, None) for line in theirs), *((None, line) for line in ours)):

@@ -33,7 +33,7 @@ class Gathering:
         self.revisits = self._revisits(ending, still_open, recent)
         self.days = merged([*self._window, *self.revisits])
         self.is_compared = cache(partial(within, spans=self.days))
-        fresh = [line for span in self.days for line in self._lines(span)]
+        fresh = list(self._lines())
 
         nearby = [statement for span in self.days for statement in coverage.statements(span)]
         lives = [life for statement in (*nearby, *ending) for life in statement.lives if self._is_at_hand(life)]
@@ -88,21 +88,22 @@ class Gathering:
             spans += [span for statement in nearby if is_of_first_format(statement) for span in _days_of(statement)]
         return merged(span for span in spans if not all(within(day, self._window) for day in span))
 
-    def _lines(self, span: Span) -> Iterator[Line]:
-        coverage = self.coverage
-        stated = [*filter(None, [self.own]), *coverage.stated(span)]
-        stated = [each for each in stated if each.id not in self.ending]
+    def _lines(self) -> Iterator[Line]:
+        """The bank's, statement by statement, and then ours in the journal's order."""
+        coverage, zone = self.coverage, self.coverage.zone
+        by_span = {span: [*filter(None, [self.own]), *coverage.stated(span)] for span in self.days}
 
         @cache
         def standing(day: date) -> str | None:
-            found = (each.id for each in stated if within(day, [each.span()]))
-            return next(found, None) if within(day, [span]) else None
+            stated = next((stated for span, stated in by_span.items() if within(day, [span])), [])
+            return next((x.id for x in stated if x.id not in self.ending and within(day, [x.span()])), None)
 
-        for each in stated:
-            if each.span()[0] <= span[1] and span[0] <= each.date:
-                yield from (line for line in each.lines(coverage.account) if standing(line.listed_on) == each.id)
-        start, end = start_of(span[0], coverage.zone), end_of(span[1], coverage.zone)
-        for movement in standing_movements(coverage.fund, coverage.account.name, start, end):
+        statements = {x.id: x for stated in by_span.values() for x in stated if x.id not in self.ending}
+        for each in sorted(statements.values(), key=lambda each: each.date):
+            yield from (line for line in each.lines(coverage.account) if standing(line.listed_on) == each.id)
+        moments = ((start_of(first, zone), end_of(last, zone)) for first, last in self.days)
+        movements = [x for both in moments for x in standing_movements(coverage.fund, coverage.account.name, *both)]
+        for movement in sorted(movements, key=lambda movement: movement.event.seq):
             if statement := standing(movement.event.at.date()):
                 yield moved(movement, statement)
 

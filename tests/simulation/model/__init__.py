@@ -34,6 +34,7 @@ FLAGS = {
 REVIEWED = {
     "account.amend", "account.close", "account.minimum", "account.open", "banks.set", "cash.credit", "cash.debit",
     "counterparties.set", "entry.reverse", "payees.set", "sending.set", "sending.skip", "sending.withdraw",
+    "break.book", "break.pair", "break.resolve", "statement.withdraw",
 }  # fmt: skip
 SECOND_PERSON = {
     "authorization.confirm", "clearing.settle", "counterparties.confirm", "deposit.place", "distribution.approve",
@@ -45,7 +46,7 @@ SUBJECT_FIELDS = {
     "clearing": "notice", "counterparties": "list", "deposit": "deposit", "dispute": "dispute",
     "distribution": "distribution", "entry": "entry", "instruction": "instruction", "order": "order",
     "sending.skip": "order", "sending.withdraw": "file",
-    "receipt": "receipt", "registrar": "confirmation", "repo": "repo", "trade": "trade",
+    "receipt": "receipt", "registrar": "confirmation", "repo": "repo", "statement": "statement", "trade": "trade",
 }  # fmt: skip
 
 
@@ -105,7 +106,7 @@ def _decide(case, now, recorded_at):
         case.at = at
         return Decision(None, sorted(set(refusal.args)), [])
     flags = {*decision.flags, *(flag for flag in told.flags if flag not in FLAGS)}
-    flags |= {"unreviewed"} if four_eyes and command.type in REVIEWED else set()
+    flags |= {"unreviewed"} if four_eyes and decision.status and command.type in REVIEWED else set()
     moves = {key: amount for key, amount in decision.moves.items() if amount}
     return decision._replace(reasons=sorted(set(decision.reasons)), flags=sorted(flags), moves=moves)
 

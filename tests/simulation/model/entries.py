@@ -142,7 +142,8 @@ def _is_built_on(book, entry, life):
 def reverse(case, c):
     book, entry = case.book, case.book.find(c.entry)
     refuse_if(not entry, "unknown_subject")
-    case.subject, life = entry.subject, book.steps(entry.subject)
+    # A booking is undone whatever has since been done with its break.
+    case.subject, life = entry.subject, [entry] if entry.type == "break.book" else book.steps(entry.subject)
     is_fact = entry.type in WITHDRAWABLE or (entry.type, entry.status) == ("trade.match", "matched")
     refuse_if(
         entry not in book.standing(entry.type) or not (is_fact or entry.moves or entry.facts.moved), "wrong_status"

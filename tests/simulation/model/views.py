@@ -3,14 +3,14 @@
 from decimal import Decimal, localcontext
 from math import prod
 
-from tests.simulation.model import instructions, trades
+from tests.simulation.model import breaks, instructions, trades
 from tests.simulation.model.authority import currency_of, in_force
 from tests.simulation.model.book import DAY, DECIMALS, EXACT, ZERO, Book, added, fits, half_up
 from tests.simulation.model.financing import agreed_interest, closing_leg, has_opened, outstanding
 from tests.simulation.model.gate import credited, ties
 from tests.simulation.model.orders import OPEN
 from tests.simulation.model.reports import accrued, is_computed, rates, review, standing
-from tests.simulation.model.statements import STATEMENTS, held, status_of_break
+from tests.simulation.model.statements import held
 
 NAMES = (
     "cash", "holdings", "authorizations", "instructions", "dvp", "breaks", "audit", "clearing", "netting", "repos",
@@ -56,7 +56,7 @@ class Views:
     def is_predicted(self, name, row):
         """False for a row of the product's that rests on what is taken on trust."""
         if name == "breaks":
-            return self.known.find(row["statement"]).type in STATEMENTS
+            return self.known.find(row["statement"]).type in (*breaks.STATEMENTS, "statement.withdraw")
         if name == "netting":
             # A day whose confirmations are all cancelled is still shown if money was tied to it.
             return bool(Decimal(row["receivable"]) or Decimal(row["payable"]))
@@ -175,13 +175,12 @@ class Views:
             }
 
     def breaks(self, open=False):
-        for statement in self.book.of(*STATEMENTS):
-            for number, (kind, *figures) in enumerate(statement.facts.breaks, 1):
-                name, is_cash = f"{statement.id}/{number}", statement.type == "statement.cash"
-                status = status_of_break(self.book, statement, name)
-                ledger, external = (self._money(x, statement.command) if is_cash else quantity(x) for x in figures)
-                if status == "open" or not open:
-                    yield {"id": name, "kind": kind, "status": status, "ledger": ledger, "external": external}
+        for life in breaks.lives(self.book).values():
+            status, figures = breaks.status(life), (life.ledger, life.external)
+            if not life.hidden and (status == "open" or not open):
+                currency = life.account and self.known.account(life.account).currency
+                ledger, external = (money(x, currency) if currency else quantity(x) for x in figures)
+                yield {"id": life.id, "kind": life.kind, "status": status, "ledger": ledger, "external": external}
 
     def _is_about(self, entry, id):
         if id in (None, entry.id, entry.subject, entry.facts.takes, *(entry.facts.ends or ())):

@@ -235,7 +235,6 @@ def sending(books):
         books.execute(name, "03-31T09:10", by="checker")
     books.do("sending.file", "03-31T09:20", id="OUT1", message="pain.001", orders=["I-SENT"])
     books.do("sending.withdraw", "03-31T09:30", id="OUT1W", file="OUT1", reason="Deleted before upload")
-    books.do("entry.review", "03-31T09:35", entry="OUT1W", by="checker")
     books.do("sending.file", "03-31T09:40", id="OUT2", message="pain.001", orders=["划款-1", "I-SENT"])
     books.do("sending.skip", "03-31T09:50", order="I-KEYED", reason="Keyed at the terminal")
 

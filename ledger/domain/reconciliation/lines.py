@@ -13,6 +13,7 @@ from ledger.domain.reconciliation.life import Life, given
 from ledger.domain.reconciliation.records import Break, Span
 from ledger.domain.standing.account import Account
 from ledger.domain.values.fields import Amount, Day, FieldError, Model, Name, Text
+from ledger.domain.values.identifiers import reference_of
 
 
 class EntryPart(Model):
@@ -104,6 +105,9 @@ def _distinct(*refs: str | None) -> tuple[str, ...]:
 def moved(movement: Movement, statement: str) -> Line:
     event = movement.event
     day, ref = event.at.date(), event.reference()
+    if getattr(event, "is_to_send", False):
+        # The bank knows it by the reference in our file.
+        ref = reference_of(event.fund, event.subject)
     return Line(day, day, movement.amount, ref, event.narrative(), statement, event.command.id, (ref,))
 
 

@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
-from hashlib import sha256
 from typing import Literal
 
 from ledger.domain.books.bonds import PAR
@@ -17,15 +16,13 @@ from ledger.domain.standing.account import Account, account_named
 from ledger.domain.standing.charter import Charter
 from ledger.domain.standing.routes import route_of
 from ledger.domain.standing.standpoint import Standpoint
-from ledger.domain.values.identifiers import as_bic, as_iban, as_isin, wrong_bic, wrong_iban, wrong_isin
+from ledger.domain.values.identifiers import as_bic, as_iban, as_isin, reference_of, wrong_bic, wrong_iban, wrong_isin
 from ledger.domain.values.money import fits, trimmed
 
 Message = Literal["pain.001", "pacs.008", "sese.023"]
 MOST_DIGITS = 18
 # The form of our own message ids, by which a reader can tell that a fund may know what such a message held.
 MESSAGE_ID = re.compile("[0-9A-F]{16}")
-# SWIFT's basic characters, which every bank passes on unchanged. Banks use the two words for "none".
-_REFERENCE = re.compile(r"(?!(?i:NOTPROVIDED|NONREF)$)(?! )(?!.*  )[A-Za-z0-9?:().,'+ -]{1,35}(?<! )")
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -84,11 +81,6 @@ class Parcel:
     # Each with its UETR.
     payments: tuple[tuple[Payment, str], ...] = ()
     delivery: Delivery | None = None
-
-
-def reference_of(fund: str, order: str) -> str:
-    """The order's id if the standard can carry it, else one that is made from it."""
-    return order if _REFERENCE.fullmatch(order) else f"REF{sha256(f'{fund}/{order}'.encode()).hexdigest()[:20].upper()}"
 
 
 def _text(field: str, text: str, most: int) -> str:

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
+from hashlib import sha256
 
 from pydantic import BaseModel
 
@@ -17,6 +18,13 @@ _ISIN = re.compile(r"(?!BBG|[A-Z]{2}[0-9]{4}[CP][0-9]+$)[A-Z]{2}[A-Z0-9]{9}[0-9]
 _BIC = re.compile(r"(?!.{4,}BANK$|BARCLAYS$)[A-Z]{6}[A-Z2-9][A-Z0-9](?:[A-Z0-9]{3})?")
 # No name ends in the head office's XXX, or has digits just where a BIC has its place or its branch.
 _SURELY_BIC = re.compile(r"[A-Z]{4}[A-Z0-9]{2,5}XXX|[A-Z]{6}(?:[2-9][A-Z0-9](?:[A-Z0-9]{1,4})?|[A-Z]{2}[0-9]{3})")
+# SWIFT's basic characters, which every bank passes on unchanged. Banks use the two words for "none".
+_REFERENCE = re.compile(r"(?!(?i:NOTPROVIDED|NONREF)$)(?! )(?!.*  )[A-Za-z0-9?:().,'+ -]{1,35}(?<! )")
+
+
+def reference_of(fund: str, order: str) -> str:
+    """The order's id if the standard can carry it, else one that is made from it."""
+    return order if _REFERENCE.fullmatch(order) else f"REF{sha256(f'{fund}/{order}'.encode()).hexdigest()[:20].upper()}"
 
 
 def _bare(text: str) -> str:

@@ -48,6 +48,8 @@ def requests(token=""):
         "POST /v1/funds/{fund}/files": [({}, {"content": TABLE})],
         "GET /v1/funds/{fund}/explain": [({}, subject)],
         "GET /v1/funds/{fund}/evidence": [({}, subject)],
+        "POST /v1/funds/{fund}/send": [({}, {"params": {"order": "I-6", "dry_run": "true"}})],
+        "GET /v1/funds/{fund}/sent-file": [({}, {"params": {"id": "OUT-1"}})],
         "GET /v1/funds/{fund}/events": plain,
         "GET /v1/funds/{fund}/export": plain,
         "GET /v1/funds/{fund}/{view}": [*views, ({"view": "cash"}, {"params": {"format": "csv"}})],
@@ -65,6 +67,10 @@ def requests(token=""):
         "GET /funds/{fund}/enter": plain,
         "GET /funds/{fund}/enter/{name}": [({"name": "instruction.submit"}, {})],
         "POST /funds/{fund}/enter/{name}": [({"name": "instruction.submit"}, {"data": form})],
+        "GET /funds/{fund}/send": plain,
+        "POST /funds/{fund}/send": [({}, {"data": {"_csrf": token}})],
+        "GET /funds/{fund}/sent-file": [({}, {"params": {"id": "OUT-1"}})],
+        "GET /funds/{fund}/sent-files": plain,
         "GET /funds/{fund}/upload": plain,
         "POST /funds/{fund}/upload": [({}, {"data": {"_csrf": token}, "files": {"_file": ("a.csv", TABLE)}})],
         "GET /funds/{fund}/{name}": [
@@ -111,7 +117,8 @@ def test_a_role_reaches_its_own_routes_and_sees_no_other_fund(funds, site, role)
     for route, _, answer in walk(site.caller(role, "F1"), visitor, "F1", csrf(visitor)):
         writes = re.search("/commands|/files|/enter|/upload", route)
         closes = route in ("POST /v1/close", "POST /desk") and "day.close" not in MAY_SEND[role]
-        forbidden = "/metrics" in route or closes or (writes and role == "auditor")
+        sends = route.endswith(("/send", "/sent-files")) and "sending.file" not in MAY_SEND[role]
+        forbidden = "/metrics" in route or closes or sends or (writes and role == "auditor")
         assert answer.status_code in ((403,) if forbidden else (200, 303)), (answer.url, answer.text)
         assert "/sign-in" not in answer.headers.get("location", "") or "sign-out" in route
         assert SECRET.encode() not in answer.content

@@ -87,3 +87,13 @@ def test_a_payment_that_the_bank_s_debit_executed_is_never_sent(books, sent, loa
     books.submit("P1", amount="9")
     assert load(messages.camt(54, messages.entry(-9, "B5", ("P1", -9))), at="12:00") == ["executed"]
     assert books.sends(since="2026-03-01", at="13:00") == []
+
+
+@pytest.mark.parametrize("missing", [LONG, "另一笔"], ids=["first", "second"])
+def test_a_statement_tells_equal_payments_apart_by_the_references_that_were_sent(books, tmp_path, missing):
+    books.paid("另一笔", amount="100", payee_account="000999")
+    rows = [f"2026-03-02,-{row.amount},{row.sent_as}\n" for row in books.send() if row.order != missing]
+    (tmp_path / "s.csv").write_text("date,amount,ref\n" + "".join(rows))
+    values = {"closing": "999893.00", "at": "2026-03-02T18:00"}
+    books.ledger.reconcile("F", "custody", tmp_path / "s.csv", values=values)
+    assert [entry for (entry,) in books.pick("breaks", "entry") if entry] == [f"{missing}x"]

@@ -17,7 +17,7 @@ from ledger.domain.kernel.messages import DESCRIBED_TAG, Event
 from ledger.domain.standing.standpoint import Standpoint
 from ledger.domain.supervision.breach import LimitsChecked, last_check
 from ledger.domain.supervision.limits import Supervisor
-from ledger.domain.supervision.peers import PeersReported, peer_figures
+from ledger.domain.supervision.peers import ANY_OTHER, PeersReported, peer_figures
 from ledger.domain.values.fields import parse_day
 from ledger.domain.values.times import end_of
 from ledger.errors import malformed
@@ -64,7 +64,11 @@ def _peer_figures(own: _Member, family: list[_Member]) -> Iterator[dict[str, Any
 
 def _held_by(peers: list[_Member], limit: Limit, groups: list[str]) -> Iterator[dict[str, Any]]:
     """A group is left out if any fund's part in it is not known."""
-    found = [peer.supervisor.tallies(limit, peer.portfolio) for peer in peers] if groups else []
+    found = [peer.supervisor.tallies(limit, peer.portfolio) for peer in peers]
+    if not any(found):
+        # So the fund's first deal in a security, or with a bank, can be checked too.
+        yield {"limit": limit.number, "group": ANY_OTHER, "amount": Decimal(0)}
+        return
     for group in sorted(groups):
         parts = [tallies[key] for tallies in found for key in (group, None) if key in tallies]
         if not any(part.missing for part in parts):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ledger.domain.books.portfolio import Line, Portfolio, total
 from ledger.domain.books.valuation import Valuer
 from ledger.domain.kernel.limit_terms import FACT_BASES, RATIOS, Limit
-from ledger.domain.supervision.peers import peer_figures
+from ledger.domain.supervision.peers import ANY_OTHER, peer_figures
 from ledger.domain.supervision.selecting import Answer, Sieve
 from ledger.domain.supervision.tally import Tally, figure, gaps, tallies
 from ledger.domain.values.money import ZERO
@@ -123,12 +123,13 @@ class Supervisor:
         if limit.across is None or group is None:
             return tally.amount
         here, elsewhere = self._peers
-        if (limit.number, group) not in (here or ()):
+        key, other = (limit.number, group), (limit.number, ANY_OTHER)
+        if not here or not (key in here or other in here):
             tally.missing.add("the manager's other funds here: run `custody supervise`")
         if limit.across.elsewhere and elsewhere is None:
             tally.missing.add("the manager's report on its funds at other custodians")
         reports = (here, elsewhere) if limit.across.elsewhere else (here,)
-        return tally.amount + sum(report.get((limit.number, group), ZERO) for report in reports if report)
+        return tally.amount + sum(report.get(key, report.get(other, ZERO)) for report in reports if report)
 
     def _base(self, limit: Limit, group: str | None, tally: Tally, portfolio: Portfolio) -> Decimal | None:
         if limit.of is None:

@@ -15,10 +15,13 @@ from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.values.fields import Amount, Day, Model, Name, Text, once_each
 
+# As a group: whatever the report does not name.
+ANY_OTHER = "*"
+
 
 class PeerFigure(Model):
     limit: Name = Field(description="The limit's number.")
-    group: Text = Field(description="The security or the issuer.")
+    group: Text = Field(description="The security or the issuer. `*` is any that is not named.")
     amount: Annotated[Amount, Field(ge=0)] = Field(description="What the other funds hold, in the limit's measure.")
 
 

@@ -29,11 +29,15 @@ def _opening(fund, profile, supervised):
     yield {"type": "cash.credit", "id": "SEED", "at": at, "account": "custody", "amount": "50000000.00"}
     yield {"type": "authorization.issue", "id": "N1", "at": at, "seal": "S1", "signers": signers}
     yield {"type": "authorization.confirm", "id": "N1C", "at": at, "authorization": "N1"}
+    yield {"type": "authorization.original", "id": "N1O", "at": at, "authorization": "N1"}
+    yield {"type": "counterparties.set", "id": "CP", "at": at, "counterparties": [{"name": "示例银行"}]}
     if supervised:
         bond = {"type": "government_bond", "issuer": "示例财政", "market": "interbank", "coupon_percent": "2.1"}
         bonds = [{"security": code, **bond, "maturity_date": f"{YEAR + 1}-01-20"} for code in SECURITIES]
         yield {"type": "securities.describe", "id": "SD", "at": at, "securities": bonds}
-        yield {"type": "fund.describe", "id": "FD", "at": at, "manager": "示例管理人", "related_parties": []}
+        periods = [{"first": f"{YEAR + 1}-02-02", "last": f"{YEAR + 1}-02-06"}] * profile.startswith("periodic")
+        facts = {"manager": "示例管理人", "related_parties": [], "open_periods": periods}
+        yield {"type": "fund.describe", "id": "FD", "at": at, **facts}
 
 
 def _amount(rng, low, high):
@@ -55,7 +59,7 @@ def _business(rng, name, at, held, overnight):
         payee = rng.randrange(200)
         forged = rng.random() < 0.02
         yield {
-            "type": "instruction.submit", "id": f"I{name}", "at": when, "kind": "redemption", "purpose": "赎回款",
+            "type": "instruction.submit", "id": f"I{name}", "at": when, "kind": "expense", "purpose": "服务费",
             "amount": _amount(rng, 1000, 220_000), "account": "custody", "value_date": day,
             "payee_name": f"示例收款人{payee}", "payee_account": f"{payee:012}", **SIGNED,
             **({"seal": "S9"} if forged else {}), **({"due_time": "16:30"} if rng.random() < 0.1 else {}),
@@ -70,7 +74,9 @@ def _business(rng, name, at, held, overnight):
         held[security] = held.get(security, 0) + (quantity if side == "buy" else -quantity)
         waits = side == "sell" and at.date() < DAYS[-1] and rng.random() < 0.2
         day = DAYS[DAYS.index(at.date()) + 1].isoformat() if waits else day
-        deal = {"security": security, "quantity": str(quantity), "amount": f"{quantity * 101}.25", "settle_date": day}
+        # Deals for the same sum would be taken for twins.
+        amount = _amount(rng, quantity * 101, quantity * 101 + 100)
+        deal = {"security": security, "quantity": str(quantity), "amount": amount, "settle_date": day}
         booking = {"market": "interbank", "side": side, "account": "custody", "counterparty": "示例银行", **SIGNED}
         step = {"at": when, "trade": f"T{name}"}
         yield {"type": "trade.book", "id": f"T{name}", "at": when, **deal, **booking}
@@ -108,11 +114,18 @@ def _evening(rng, index, supervised):
     ]
     routine |= {"trade_date": day, "account": "custody"}
     yield {"type": "clearing.notice", "id": f"K{day}", **routine, "lines": lines}
-    subscribed = _amount(rng, 1000, 50_000)
-    yield {"type": "registrar.confirm", "id": f"G{day}", **routine, "subscriptions": subscribed, "settle_date": later}
+    net, side = _amount(rng, 1000, 50_000), "redemptions" if index % 3 == 2 else "subscriptions"
+    yield {"type": "registrar.confirm", "id": f"G{day}", **routine, side: net, "settle_date": later}
     morning = {"at": f"{later}T09:00"}
     yield {"type": "clearing.settle", "id": f"L{day}", **morning, "notice": f"K{day}"}
-    yield {"type": "cash.credit", "id": f"H{day}", **morning, "account": "custody", "amount": subscribed}
+    if side == "subscriptions":
+        yield {"type": "cash.credit", "id": f"H{day}", **morning, "account": "custody", "amount": net}
+        return
+    yield {
+        "type": "instruction.submit", "id": f"R{day}", **morning, "kind": "redemption", "purpose": "赎回款", "amount": net,
+        "account": "custody", "value_date": later, "payee_name": "示例登记机构", "payee_account": "000888", **SIGNED,
+    }  # fmt: skip
+    yield {"type": "instruction.execute", "id": f"Y{day}", **morning, "instruction": f"R{day}"}
 
 
 def _fund_year(number, size, seed, supervised):

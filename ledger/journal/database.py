@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -89,6 +90,8 @@ class Database:
                 raise StorageError(f"{self.store.name} was put back to before its upgrade, so nothing was recorded")
             return work(session)
 
+        if self.store.read_only:
+            raise StorageError(f"{self.store.name} was opened read-only, so nothing can be recorded")
         self.upgrade()
         self._need_indexes()
         return self._within(partial(self.store.writing, funds, **how), checked)
@@ -100,6 +103,13 @@ class Database:
             with self._writer.journals(session, [fund]) as (journal,):
                 return work(journal)
 
+        if not (commit or self._current):
+            # A dry run is how a new release is tried, so it must not upgrade anything.
+            with self.session(fund):
+                stand_in = self._stand_in
+            if stand_in:
+                with stand_in.store.writing([fund], commit=False) as session:
+                    return conducted(session)
         return self._append([fund], conducted, commit=commit)
 
     def funds(self) -> list[str]:
@@ -160,6 +170,10 @@ class Database:
             # This changes nothing. It finds out before the replay whether we may, and whether another process has.
             if not self.write((), lambda s: s.rows("UPDATE meta SET value = value WHERE name = ''") or s.is_current):
                 self.rebuild(None, upgrading=True)
+                told = (
+                    f"{self.store.name} has been upgraded to format {FORMAT_VERSION}, which older releases do not open"
+                )
+                logging.getLogger("ledger").warning("custody: %s", told)  # not a message
         except StorageError as error:
             self._current = self.look(lambda session: session.is_current)
             if not self._current:

@@ -61,6 +61,8 @@ class FundRecorder(ApplicationRecorder):
         *,
         inclusive_of_start: bool = True,
     ) -> Sequence[Notification]:
+        # The library's `get_topic` puts a module before the name that is stored.
+        topics = [topic.rpartition(":")[2] for topic in topics]
         after = max(0, (start or 0) - inclusive_of_start)
 
         def selected(session: Session) -> list[Notification]:

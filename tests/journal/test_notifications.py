@@ -8,6 +8,7 @@ import pytest
 from eventsourcing.persistence import EventStore, StoredEvent
 from eventsourcing.popo import POPOApplicationRecorder
 from eventsourcing.system import NotificationLogReader
+from eventsourcing.utils import get_topic
 
 from ledger import EventMapper, Ledger, LedgerError, NotFound, StorageError
 from tests.books import Books
@@ -21,6 +22,11 @@ def test_the_library_s_reader_gives_each_event_once_and_the_mapper_types_it(book
     assert [each.state + b"\n" for each in reader.read(start=1)] == list(books.ledger.export("F"))
     assert [each.id for page in reader.select(start=2, stop=4, inclusive_of_start=False) for each in page] == [3, 4]
     ((credit,),) = reader.select(start=None, topics=["CashCredited"])
+    event = EventMapper().to_domain_event(credit)
+    assert (event.originator_id, event.originator_version) == (credit.originator_id, credit.id)
+    assert [[each.id for each in page] for page in reader.select(start=None, topics=[get_topic(type(event))])] == [
+        [credit.id]
+    ]
     assert (credit.id, EventMapper().to_domain_event(credit).command.amount) == (3, 1000)
 
 

@@ -208,3 +208,11 @@ def test_a_standby_of_a_primary_that_is_not_upgraded_answers(tmp_path):
         sql(load(primary.url(), tmp_path), *STALE)
         with server.Server(standby_of=primary) as standby:
             answers_and_waits_for_the_owner(standby.url(), primary.url(), "as a standby is")
+
+
+def test_a_dry_run_upgrades_nothing_and_a_real_one_says_that_it_has(old, custody, caplog):
+    before, run = contents(old), f"run F --at 2026-03-31T10:00 --json --db '{old}'"
+    plan = custody(f"{run} --dry-run").json
+    assert (contents(old), caplog.text) == (before, "")
+    assert plan and plan == custody(run).json
+    assert "has been upgraded to format 2" in caplog.text

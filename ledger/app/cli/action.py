@@ -10,6 +10,7 @@ from typing import NamedTuple, NoReturn
 from ledger.api import Ledger
 from ledger.app.cli.output import print_done, print_json
 from ledger.errors import LedgerError
+from ledger.journal.database import Database
 from ledger.journal.files import on_windows, replacing
 from ledger.journal.location import without_passwords
 
@@ -62,6 +63,9 @@ def open_to_read(options: Namespace) -> Ledger:
 
 
 def open_to_write(options: Namespace) -> Ledger:
+    if getattr(options, "dry_run", False):
+        # `Ledger.open` would upgrade it.
+        return Ledger(Database(location(options), create=False, read_only=False))
     return Ledger.open(location(options), create=False)
 
 
@@ -80,7 +84,7 @@ def write_out(
 ) -> None:
     """Write a document to --output, and say so; or print it. With --json, all that is printed is JSON."""
     parts = [data] if isinstance(data, bytes) else data
-    if options.output and not _is_standard_output(options.output):
+    if options.output not in (None, "", "-") and not _is_standard_output(options.output):
         _write_file(options.output, parts)
         if said or options.json:
             print_done({"file": options.output, **facts}, said, options.json)

@@ -139,6 +139,15 @@ class Event(Model):
         super().__init_subclass__()
         cls.topic = None if abstract else cls.__name__
 
+    @property
+    def originator_id(self) -> str:
+        """With `originator_version`, what `eventsourcing` expects of a domain event."""
+        return self.fund
+
+    @property
+    def originator_version(self) -> int:
+        return self.seq
+
     def advances(self) -> tuple[str, ...]:
         """The earlier subjects that this event is a step of."""
         return () if self.subject == self.command.id else (self.subject,)

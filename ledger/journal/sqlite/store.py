@@ -15,7 +15,7 @@ from typing import ClassVar
 from eventsourcing.persistence import ConnectionPoolClosedError, PersistenceError
 
 from ledger.domain.values.money import EXACT
-from ledger.errors import Damaged, NotFound, StorageError
+from ledger.errors import Damaged, Interrupted, NotFound, StorageError
 from ledger.journal.library import SQLitePool
 from ledger.journal.sqlite.file import log_size, sealed_uri, uri_of
 from ledger.journal.sqlite.session import INDEXES, SQLiteSession, journal_table
@@ -152,6 +152,13 @@ class SQLiteStore(Store):
             raise Damaged(f"{self.name}: {_CAUSES['SQLITE_CORRUPT']}") from error
         except (sqlite3.Error, PersistenceError, ConnectionPoolClosedError) as error:
             code = _code(error)
+            if self._sealed and code == "SQLITE_READONLY":
+                # A writer was just making its log, or taking it away.
+                raise Interrupted(f"{self.name} was written to while it was being read; ask again") from error
+            if self._sealed and code == "SQLITE_CANTOPEN" and log_size(self.path):
+                raise StorageError(
+                    f"{self.name} has a -wal file and no -shm: copy both to a folder that can be written"
+                ) from error
             kind = Damaged if code == "SQLITE_CORRUPT" else StorageError
             raise kind(f"{self.name}: {_CAUSES.get(code) or str(error) or 'it is closed'}") from error
 

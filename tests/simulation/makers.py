@@ -229,7 +229,8 @@ def file_of_payments(g):
 
 
 def file_withdrawn(g):
-    return {"file": g.add("sending.file").id if g.chance(0.6) else g.recent("sending.file"), **WHY}
+    sent = [entry.id for entry in g.book.standing("sending.file")][-2:]
+    return {"file": g.one(*sent) if sent else g.add("sending.file").id, **WHY}
 
 
 def review(g):

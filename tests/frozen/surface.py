@@ -6,7 +6,7 @@ from pathlib import Path
 import ledger
 import projections
 from ledger.app.cli.directory import all_actions
-from ledger.app.web import api
+from ledger.app.web.app import API_ROUTES
 from ledger.app.web.schema import openapi
 from ledger.domain.catalog import COMMANDS
 from ledger.domain.kernel.reasons import MEANINGS
@@ -74,7 +74,7 @@ def _groups():
         yield f"command {name}", _fields(fields_of(model))
     for name in NAMES:
         yield f"view {name}", View(name).fields
-    for path, methods in openapi(api.router.routes)["paths"].items():
+    for path, methods in openapi(API_ROUTES)["paths"].items():
         for method, operation in methods.items():
             yield f"route {method.upper()} {path}", (each["name"] for each in operation.get("parameters", ()))
     yield "terms", _fields(fields_of(Terms))

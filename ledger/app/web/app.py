@@ -33,6 +33,10 @@ ROUTERS = (
 )
 
 
+# Those that the schema describes, and that are promised.
+API_ROUTES = (*api.router.routes, *sending.router.routes)
+
+
 def _answer(failure: Failure, scope: Scope) -> Response:
     return error_page(failure, scope) or problem_response(failure, scope)
 
@@ -54,7 +58,7 @@ def application(service: Service) -> FastAPI:
     def document() -> bytes:
         from ledger.app.web.schema import openapi
 
-        return to_json(openapi([*api.router.routes, *sending.router.routes]))
+        return to_json(openapi(API_ROUTES))
 
     @app.get("/openapi.json")
     def schema() -> Response:

@@ -19,6 +19,7 @@ from ledger.app.cli.output import complain, plural, print_json, print_table, pro
 from ledger.app.cli.post import all_or_nothing
 from ledger.errors import LedgerError, NotFound, Problem, StorageError
 from ledger.formats.bundles import is_bundle
+from ledger.formats.language import Language
 from ledger.formats.options import FileOptions, hints_from
 from ledger.formats.out.table import printable
 from ledger.workflows.inbox.delivery import Delivery
@@ -97,7 +98,7 @@ def _expanded(word: str) -> list[str]:
 def _import_many(options: Namespace, ledger: Ledger, fund: str | None, files: list[str], reading: FileOptions) -> int:
     with progress("Importing") as show:
         report = ledger.import_files(files, fund, dry_run=options.dry_run, progress=show, **reading)
-    _print(report, options.json)
+    _print(report, options)
     return 2 if report.unplaced and not report.placed else int(bool(report.unplaced or report.refused))
 
 
@@ -119,20 +120,20 @@ def _watch(options: Namespace, ledger: Ledger, fund: str | None, reading: FileOp
         while True:
             try:
                 for report in watcher.step():
-                    _print(report, options.json)
+                    _print(report, options)
                 trouble = None
             except BrokenPipeError:
                 raise
             except (StorageError, OSError) as error:
                 if str(error) != trouble:
                     error.add_note("The files are kept, and will be tried again.")
-                    complain(error)
+                    complain(error, options.language)
                 trouble = str(error)
             time.sleep(_RETRY_SECONDS if trouble else min(_POLL_SECONDS, quiet))
 
 
-def _print(report: ImportReport, as_json: bool) -> None:
-    if as_json:
+def _print(report: ImportReport, options: Namespace) -> None:
+    if options.json:
         print_json([report])
         return
     parts = [
@@ -149,9 +150,10 @@ def _print(report: ImportReport, as_json: bool) -> None:
         print("\nTo look at:")
         print_table(marked[:_LINES_SHOWN], ("fund", "id", "outcome", "status", "reasons", "flags", "details"), "  ")
         _print_rest(len(marked))
-    _print_lines("Notes:", [note.text for note in report.notes])
+    say = Language(options.language)
+    _print_lines("Notes:", [say.sentence(note.text) for note in report.notes])
     _print_lines("Skipped, as hidden or temporary:", report.skipped)  # not a message
-    unplaced = [str(Problem(each.place, each.field, each.reason)) for each in report.unplaced]
+    unplaced = [say.problem(Problem(each.place, each.field, each.reason)) for each in report.unplaced]
     _print_lines("Not placed:", unplaced)  # not a message
     funds = plural(len({part.fund for part in report.placed}), "fund")
     print(

@@ -166,6 +166,7 @@ def test_the_command_ends_with_what_was_recorded_what_was_there_and_what_was_not
         "1 recorded in 2 funds, 1 there already, 0 refused, 1 not placed.",
     )
     assert ("b.sta, line" in run.out, "99990000" in run.out, "~$a.xlsx" in run.out) == (True, True, True)
+    assert "没有基金持有账户 99990000" in custody("import b.sta --language zh").out
     run = custody("import b.sta --json")
     assert (run.status, run.err, run.json["unplaced"][0]["file"]) == (2, "", "b.sta")
     assert custody("import 'in/*.csv' --json").json["duplicate"] == 2

@@ -26,7 +26,7 @@ BEFORE |= {"restore": ["export F1 -o F1.jsonl"], "token revoke": ["token create 
 INSTEAD = {"import": "F1 statement.sta --account custody --dry-run", "what-if": "F1 --drop C-1", "demo": ""}
 FILES = {
     "commands.jsonl": '{"type":"cash.credit","fund":"F1","id":"J","account":"custody","amount":"1"}\n',
-    "statement.sta": ":20:S\n:25:000111\n:28C:1\n:60F:C260301CNY0,\n:62F:C260302CNY0,\n-\n",
+    "statement.sta": ":20:S\n:25:11112222\n:28C:1\n:60F:C260301CNY0,\n:62F:C260302CNY0,\n-\n",
 }
 ACTIONS = [action for action in all_actions() if action.name != "serve"]
 

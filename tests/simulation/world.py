@@ -86,8 +86,9 @@ class World:
         self.finish()
 
     def play_the_rest(self):
-        """One more try at each type that has not been recorded, so that a short run needs no luck to play them all."""
-        for type in (type for type in WEIGHTS if self.step and not self.counts[type, "recorded"]):
+        """More tries at each type that has not been recorded, so that a short run needs no luck to play them all."""
+        tries = [*WEIGHTS] * (self.step // 25)
+        for type in (type for type in tries if not self.counts[type, "recorded"]):
             generator = self.generator(self.any_fund())
             generator.add(type)
             self.send(generator.made, self.writers[0], None)

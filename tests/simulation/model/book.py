@@ -111,6 +111,16 @@ class Book:
     def __init__(self, zone, entries=()):
         self.zone = zone
         self.entries = list(entries)
+        self._lists, self._listed = {}, 0
+
+    def _under(self, *key):
+        """The entries with an id, of a type or about a subject. The one shortcut, for speed."""
+        for entry in self.entries[self._listed :]:
+            about = [("subject", name) for name in {entry.subject, *(entry.facts.ends or ())}]
+            for each in (("id", entry.id), ("type", entry.type), *about):
+                self._lists.setdefault(each, []).append(entry)
+        self._listed = len(self.entries)
+        return self._lists.get(key, ())
 
     def day(self, moment):
         return moment.astimezone(self.zone).date()
@@ -119,10 +129,11 @@ class Book:
         return datetime.combine(day, clock, self.zone).astimezone(UTC)
 
     def find(self, id):
-        return next((entry for entry in self.entries if entry.id == id), None)
+        return next(iter(self._under("id", id)), None)
 
     def of(self, *types):
-        return [entry for entry in self.entries if entry.type in types and entry.status]
+        found = [entry for type in set(types) for entry in self._under("type", type) if entry.status]
+        return sorted(found, key=lambda entry: entry.seq) if types[1:] else found
 
     def standing(self, *types):
         """The same, without those that were reversed."""
@@ -139,7 +150,7 @@ class Book:
     def steps(self, subject):
         """A subject's life, without each step that was reversed and the holds that followed it."""
         life = []
-        for entry in self.entries:
+        for entry in self._under("subject", subject):
             if subject in (entry.facts.ends or ()):
                 life.append(entry._replace(status=entry.facts.ends[subject], reasons=[], moves={}, facts=Fields()))
             elif entry.subject != subject or not entry.status:

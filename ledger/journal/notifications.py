@@ -21,10 +21,11 @@ def _refuse(*arguments: Any, **options: Any) -> NoReturn:
 class EventMapper(Mapper[str]):
     """An `eventsourcing` mapper. `to_domain_event` checks a notification's hash, and gives its typed, frozen event."""
 
-    to_stored_event = _refuse
-
     def __init__(self) -> None:
         super().__init__(JSONTranscoder())
+
+    def to_stored_event(self, domain_event: Any) -> NoReturn:
+        _refuse()
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
         fund, seq = str(stored_event.originator_id), stored_event.originator_version

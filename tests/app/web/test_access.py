@@ -21,7 +21,7 @@ OPEN = {"/healthz", "/readyz", "/sign-in", "/static/{name}"}
 # The contract's table, written out apart from the code's.
 MANAGERS = """authorization.issue instruction.submit instruction.cancel trade.book trade.cancel repo.book repo.cancel
     deposit.book deposit.cancel nav.report income.report statement.valuation distribution.propose breach.reply
-    peers.report fee.payee"""
+    peers.report fee.payee payees.set"""
 MAY_SEND = {
     "auditor": set(),
     "manager": set(MANAGERS.split()),
@@ -67,6 +67,7 @@ def requests(token=""):
         "GET /funds/{fund}/enter": plain,
         "GET /funds/{fund}/enter/{name}": [({"name": "instruction.submit"}, {})],
         "POST /funds/{fund}/enter/{name}": [({"name": "instruction.submit"}, {"data": form})],
+        "GET /funds/{fund}/pairing": plain,
         "GET /funds/{fund}/send": plain,
         "POST /funds/{fund}/send": [({}, {"data": {"_csrf": token}})],
         "GET /funds/{fund}/sent-file": [({}, {"params": {"id": "OUT-1"}})],

@@ -55,7 +55,8 @@ def test_oversight_pages_are_in_chinese_and_are_searched_as_they_read(ledger, si
         assert set(english_in(prose)) <= {"demo", "custody", "supervise"}, url
     assert len(rows_of(at_noon(f"/funds/{BOND}/report?q=执行迟延"))) == 1
     assert [row[0] for row in rows_of(at_noon(f"/funds/{BOND}/limits?q=银行间正回购"))] == ["10"]
-    assert len(rows_of(at_noon("/?q=催促对手方&days=5"))) == 1
+    # Both sales would take the fund further below its floor of bonds.
+    assert len(rows_of(at_noon("/?q=核查异议&days=5"))) == 2
     assert "赎回" in page(visitor.get(f"/funds/{BOND}/events/30")).xpath("//dd/text()")
 
 

@@ -92,17 +92,18 @@ def test_a_form_from_elsewhere_or_from_the_past_records_nothing(books, site):
 
 
 def test_a_form_sent_twice_at_once_is_one_command(books, site):
+    books.do("authorization.original", "01-05T09:00", authorization="N1")
     visitor = signed_in(site, "operator")
     form = main_form(visitor, "/funds/F/enter/instruction.submit")
     assert "would be: accepted" in notice(submit(visitor, form, **FORM, _check=""))
     assert books.view("instructions") == []
     with ThreadPoolExecutor() as pool:
         told = set(pool.map(lambda _: notice(submit(visitor, form, **FORM)), range(4)))
-        assert told == {f"Instruction accepted: {form.fields['id']} Event 6"}
+        assert told == {f"Instruction accepted: {form.fields['id']} Event 7"}
         paying = page(visitor.get("/")).xpath("//form[button='Execute']")[0]
         assert len(set(pool.map(lambda _: notice(submit(visitor, paying)), range(4)))) == 1
     assert "already used for something else" in notice(submit(visitor, form, **FORM | {"amount": "7"}), 422)
-    assert (books.balance(), lengths(books.ledger)) == ("900.00", {"F": 7})
+    assert (books.balance(), lengths(books.ledger)) == ("900.00", {"F": 8})
 
 
 def test_a_faulty_form_comes_back_as_it_was_typed(books, site):
@@ -326,7 +327,7 @@ def test_a_mistake_in_a_url_gets_a_page_that_can_put_it_right(books, site):
 
 
 def test_the_language_is_the_url_s_then_the_browser_s_and_never_touches_a_user_s_text(ledger, site):
-    Books(ledger).submit("I", purpose="open", payee_name="Today")
+    Books(ledger, {"name": "plain"}).submit("I", purpose="open", payee_name="Today")
     visitor = signed_in(site, "auditor")
     visitor.headers["Accept-Language"] = "zh-CN,zh;q=0.9"
     (row,) = rows_of(page(visitor.get("/funds/F/instructions?q=已受理")))

@@ -20,6 +20,7 @@ from ledger.formats.tables.cells import is_blank
 from ledger.formats.tables.deals import one_quantity, settle_deals
 from ledger.formats.tables.figures import is_figure
 from ledger.formats.tables.grid import cell_at
+from ledger.formats.tables.quotes import settle_prices, settle_rates
 from ledger.formats.tables.table import Record, Table
 from ledger.formats.tables.vocabulary import PATTERNS
 
@@ -183,6 +184,16 @@ def _securities(table: Table) -> Iterator[Draft]:
     return _listing(table, "securities.describe", "securities", SecurityFacts)
 
 
+def _prices(table: Table) -> Iterator[Draft]:
+    settle_prices(table)
+    return _listing(table, "prices.record", "prices", Price, "date")
+
+
+def _rates(table: Table) -> Iterator[Draft]:
+    settle_rates(table)
+    return _listing(table, "rates.record", "rates", Rate, "date")
+
+
 READERS: dict[str, Callable[[Table], Iterator[Draft]]] = {
     "instructions": _instructions,
     "trades": _trades,
@@ -192,8 +203,8 @@ READERS: dict[str, Callable[[Table], Iterator[Draft]]] = {
     "holdings": _holdings,
     "securities": _securities,
     "issuers": lambda table: _listing(table, "issuers.describe", "issuers", IssuerFacts),
-    "prices": lambda table: _listing(table, "prices.record", "prices", Price, "date"),
-    "rates": lambda table: _listing(table, "rates.record", "rates", Rate, "date"),
+    "prices": _prices,
+    "rates": _rates,
     "nav": lambda table: _listing(table, "nav.report", "classes", ClassNav, "date"),
     "income": lambda table: _each_row(table, "income.report", "date"),
 }

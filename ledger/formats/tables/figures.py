@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ledger.domain.values.fields import parse_decimal, shown
 from ledger.formats.tables.cells import AS_TEXT, SCIENTIFIC, is_number, narrow
-from ledger.formats.tables.containers.sheet import Cell, Formatted
+from ledger.formats.tables.containers.sheet import RAISED, Cell, Formatted
 from ledger.formats.tables.units import currency_named
 from ledger.formats.tables.vocabulary import UNITS
 
@@ -20,7 +20,8 @@ _GROUPED = {
 }
 _WAYS = {"dr": "out", "d": "out", "借": "out", "cr": "in", "c": "in", "贷": "in"}
 _WAY = re.compile(r"^\(?(dr|cr|借|贷)\)?\.?|\(?(dr|cr|借|贷)\)?\.?$|^([dc])$")
-_NOUNS = ("", "元", "股", "份", "张")
+_FOOTNOTE = re.compile("[¹²³⁰⁴-⁹₀-₉①-⒛]")
+_NOUNS = ("", "元", "元整", "元正", "圆", "圆整", "整", "股", "份", "张")
 
 
 class Figure(NamedTuple):
@@ -85,6 +86,8 @@ def _as_formatted(cell: Formatted, power: int) -> Figure:
 
 def _written(cell: Cell, mark: str | None) -> Figure:
     text = narrow(cell) if isinstance(cell, str) else ""
+    if isinstance(cell, str) and _FOOTNOTE.search(cell):
+        raise ValueError(RAISED)
     if SCIENTIFIC.search(text):
         raise ValueError(f"{shown(cell)} has lost digits in a spreadsheet: widen the column and save it again")
     match, marks = _NUMBER.fullmatch(text), decimal_marks(text)

@@ -68,7 +68,7 @@ def read_grids(grids: list[Grid], name: str, file_format: str, hints: Hints, rec
         raise malformed(
             name, f"it has no sheet {hints.sheet} with data, only {sheets}" if hints.sheet else "the file is empty"
         )
-    content, found = Content(file_format), False
+    content, found, has_void = Content(file_format), False, False
     for grid in chosen:
         layout = find_layout(grid, hints, reconciling)
         if layout is None:
@@ -85,6 +85,7 @@ def read_grids(grids: list[Grid], name: str, file_format: str, hints: Hints, rec
             content.drafts += READERS[layout.kind.name](table)
         elif table.records or "closing" in table.facts:
             content.statements += table_statements(table)
+        has_void |= bool(table.voided)
         content.notes += table.notes
         content.funds = table.owners | content.funds
     if not found:
@@ -93,5 +94,7 @@ def read_grids(grids: list[Grid], name: str, file_format: str, hints: Hints, rec
             chosen[0].name, f"the format is not one that is known: {nearest_miss(chosen[0], hints)}. {cure}."
         )
     if not content.drafts and not content.statements:
+        if has_void:
+            raise malformed(name, "each row is marked as void or pending, so there is nothing to record")
         raise malformed(name, "the table has headings but no rows")
     return content

@@ -7,16 +7,18 @@ from ledger.formats import limits
 from ledger.formats.options import Hints
 from ledger.formats.tables import cells, figures
 from ledger.formats.tables.asides import aside
-from ledger.formats.tables.containers.sheet import Cell
+from ledger.formats.tables.balance_rows import take_balance_rows
+from ledger.formats.tables.containers.sheet import STRUCK_OUT, Cell
 from ledger.formats.tables.grid import Grid, Merged, cell_at, column_letters
 from ledger.formats.tables.headings import Column, Layout
 from ledger.formats.tables.labels import is_all_labels, labels_in, labels_over
-from ledger.formats.tables.marks import check_units, standing_records
+from ledger.formats.tables.marks import check_outright, check_units, standing_records
 from ledger.formats.tables.table import Record, Table
 from ledger.formats.tables.totals import Total, disagreements, labelled_total, summed_columns, totals_in
 from ledger.formats.tables.units import currency_named
 from ledger.formats.tables.values import Values
 from ledger.formats.tables.vocabulary import MARKET_DATA, OWNER_HEADINGS, TYPES, loosely
+from ledger.formats.tables.voids import check_not_void, is_void, mark_void
 
 # Where a hidden row would move money or securities, nobody who checked the sheet has seen it.
 _MOVING = ("instructions", "trades", "clearing", "registrar")
@@ -46,6 +48,7 @@ class _Reader:
             self._read_labels(number, title)
         self.labels_above = []
         headings = [row for _, row in self.grid.rows[layout.top : layout.start]]
+        asides = self.grid.rows[: layout.top]
         for number, row in self.body:
             if row in headings or all(isinstance(cell, str) and not cell.strip("-=_*: ") for cell in row):
                 continue
@@ -55,6 +58,7 @@ class _Reader:
             self.labels_above = []
             if with_asides and (taken_for := aside(table.values, row)):
                 self._read_aside(number, row, is_total=taken_for == "total")
+                asides += [(number, row)] * (taken_for == "remark")
             elif any(cell != "" for cell in row[layout.width :]):
                 message = "the row has more cells than there are headings: is a separator inside a cell not in quotes?"
                 self.problems.append(Problem(self.grid.place(number), "", message))
@@ -63,6 +67,12 @@ class _Reader:
             if len(self.problems) >= limits.PROBLEMS_SHOWN:
                 break
         self._check_the_end()
+        if layout.kind.name in _MOVING:
+            check_not_void(table, asides)
+            for record in table.records:
+                mark_void(table, record)
+        elif layout.kind.name == "statement":
+            take_balance_rows(table)
         self._check_what_is_hidden()
         self._apply_sections()
         self._find_owners()
@@ -77,6 +87,8 @@ class _Reader:
         if table.values.currency not in (None, "CNY"):
             table.facts.setdefault("currency", table.values.currency)
         check_units(table)
+        if "product" in layout.kind.marks:
+            check_outright(table)
         table.records = standing_records(table)
         return table
 
@@ -204,6 +216,16 @@ class _Reader:
             record.fund = record.fund or usual
 
     def _record(self, number: int, row: list[Cell]) -> Record:
+        known = len(self.problems)
+        record = self._read_cells(number, row)
+        if any(problem.message == STRUCK_OUT for problem in self.problems[known:]):
+            # A line through a row that is marked as void says the same thing twice.
+            problems = list(self.problems)
+            plain = self._read_cells(number, [str(c) if cells.doubt_of(c) == STRUCK_OUT else c for c in row])
+            record, self.problems = (plain, problems[:known]) if is_void(plain) else (record, problems)
+        return record
+
+    def _read_cells(self, number: int, row: list[Cell]) -> Record:
         record, covered, read = Record(number, {}, row), self.grid.covered.get(number), self.table.values.read
         for name, column in self.columns.items():
             try:

@@ -34,6 +34,8 @@ class Table:
     hints: Hints
     values: Values
     records: list[Record] = field(default_factory=list)
+    # Those that are called off, and so are not among the records.
+    voided: list[Record] = field(default_factory=list)
     # What the labels above and below the table say.
     facts: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

@@ -18,6 +18,7 @@ from ledger.formats.tables.grid import cell_at
 from ledger.formats.tables.headings import Column
 from ledger.formats.tables.table import Record, Table
 from ledger.formats.tables.vocabulary import TYPES
+from ledger.formats.tables.voids import is_void
 
 _WAYS = {"out": re.compile("借|支|付|买|debit|buy|purchase", re.I), "in": re.compile("贷|收|卖|credit|sell|sale", re.I)}
 _SIDES = {"buy": "out", "sell": "in"}
@@ -116,7 +117,7 @@ def _shares(table: Table, record: Record, fields: set[str]) -> Iterator[tuple[Ke
     way = _SIDES.get(values.get("side", "")) or next(filter(None, marked), None)
     way = "out" if values.get("debit") else "in" if values.get("credit") else way
     way = way or ("out" if values.get("amount", ZERO) < 0 else "in")
-    stands = values.get("status", "stands") == "stands" and values.get("withdrawn") != "yes"
+    stands = values.get("status", "stands") == "stands" and not is_void(record)
     for name in fields:
         if (figure := Decimal(1) if name == "count" else values.get(name)) is not None:
             yield (name, ""), figure

@@ -18,8 +18,9 @@ _STATED = re.compile(
     r"(?P<whose>\w{0,4})(?:单位(?!净值|成本)|\bunits?(?= ?:)) ?(?P<colon>[:为均]*) ?(?P<unit>[^ ;)。]+(?: [a-z']+)?)",
     re.I,
 )
-_MENTIONED = re.compile(
-    r"\b((?:[A-Z]{3} )?[Ii]n (?i:thousands|millions|billions))|\(([^()]{0,5}[万亿千][^()]{0,3}|[A-Z]{3} ?'?000s?)\)"
+# Prices in London, Johannesburg and Tel Aviv are quoted in these. GBp differs from GBP only by its case.
+HUNDREDTHS = re.compile(
+    r"(?<![A-Za-z])(?:GBp|ZAc|USc|USd|(?i:GBX|ZAC|ILA|USX|pence|cents))(?![A-Za-z])|便士|[美港欧]分|港仙"
 )
 
 
@@ -75,10 +76,3 @@ def stated_units(row: list[Cell]) -> Iterator[Unit]:
         )
         if match["colon"] and is_a_measure and ":" not in words and not any(units):
             raise ValueError(words)
-
-
-def mentioned_units(row: list[Cell]) -> Iterator[Unit]:
-    """Those of a title such as 划款汇总（万元）."""
-    for words in _MENTIONED.findall(narrow(" ".join(map(str, row)))):
-        if (unit := unit_in("".join(words))) and unit.power:
-            yield unit

@@ -14,7 +14,8 @@ from ledger.formats.tables import cells, figures
 from ledger.formats.tables.containers.sheet import Cell, Formatted
 from ledger.formats.tables.grid import Grid, Row
 from ledger.formats.tables.headings import Column, Layout
-from ledger.formats.tables.units import Unit, mentioned_units, read_currency, stated_units
+from ledger.formats.tables.titles import labelled_units, mentioned_units
+from ledger.formats.tables.units import HUNDREDTHS, Unit, read_currency, stated_units
 from ledger.formats.tables.vocabulary import CHOICES, TYPES, loosely, meaning_of
 
 NUMERIC = ("money", "quantity")
@@ -31,13 +32,22 @@ class Values:
         # The powers of ten of money and of what is counted, and the currency, where a title gives them.
         self.powers: dict[bool, int] = {}
         self.currency: str | None = None
+        self._first_row = grid.rows[layout.top][0] if layout.top < len(grid.rows) else 0
         foot = grid.rows[max(layout.start, len(grid.rows) - _FOOT_ROWS) :]
         remarks = [row for row in foot if not any(map(figures.is_figure, filter(self._is_plain, row[1])))]
         for row in (*grid.rows[: layout.top], *remarks):
             self.take_units(row)
         for _, title in grid.rows[: layout.top]:
-            for unit in mentioned_units(title):
+            for unit in labelled_units(title):
                 self._take(unit)
+        for name, column in layout.columns.items():
+            if (
+                TYPES.get(name) in NUMERIC
+                and name not in hints.columns
+                and (small := HUNDREDTHS.search(column.heading))
+            ):
+                message = f"{shown(small[0])} is not a unit that is known, such as 元 or 万元"
+                raise malformed(grid.place(self._first_row, column.position), message, name)
         self.mark = hints.decimal or self._decimal_mark(self._cells_of(*NUMERIC))
         # Chinese tables never use a decimal comma, but one that was saved abroad may have points for thousands.
         headings = "".join(column.heading for column in layout.columns.values())
@@ -53,12 +63,15 @@ class Values:
 
     @staticmethod
     def _is_plain(cell: Cell) -> bool:
-        return not isinstance(cell, str) or not re.search("单位|unit", cell, re.I)
+        return not isinstance(cell, str) or not re.search("单位|unit|(?<![0-9])['’]000", cell, re.I)
 
     def take_units(self, row: Row, *, is_late: bool = False) -> None:
         """`is_late` if figures have been read already."""
         try:
             units = list(stated_units(row[1]))
+            # A rate's 每万 says what it is for. Below the headings, a row of many cells is no note.
+            is_note = row[0] < self._first_row or sum(cell != "" for cell in row[1]) <= 2
+            units += mentioned_units(row[1]) if is_note and self.layout.kind.name != "rates" else ()
         except ValueError as error:
             message = f"{shown(str(error))} is not a unit that is known, such as 元 or 万元"
             raise malformed(self.grid.place(row[0]), message) from None
@@ -124,7 +137,9 @@ class Values:
                 return [part.strip() for part in re.split(r"[,;/|、，；\n]", cells.read_text(cell))]
         text = cells.read_text(cell)
         if name in ("currency", "denomination"):
-            if (currency := read_currency(text)) is None:
+            # How much of it a rate is for is read with the rate.
+            text = re.sub("^每?一?[百千万]?", "", text) if self.layout.kind.name == "rates" else text
+            if (currency := read_currency(text)) is None or HUNDREDTHS.search(text):
                 raise ValueError(f"{shown(text)} is not a currency code such as CNY")
             return currency
         # A statement's reader sees for itself whether it can do without knowing these.
@@ -151,6 +166,8 @@ class Values:
         if figure.way:
             self._take_way(name, figure.way, cell, row)
         currency = figure.currency or column.currency
+        if currency and HUNDREDTHS.search(f"{column.heading} {cell.look if isinstance(cell, Formatted) else cell}"):
+            raise ValueError(f"{shown(cell)} is in hundredths of {currency}: give it in whole units")
         if (
             currency == "USD"
             and (cell.look.before if isinstance(cell, Formatted) else str(cell)).lstrip("-(")[:1] == "$"

@@ -5,7 +5,7 @@ from zipfile import ZipFile
 from ledger.formats import limits
 from ledger.formats.tables.containers.markup import Attributes, unprefixed, walk
 from ledger.formats.tables.containers.number_formats import as_shown
-from ledger.formats.tables.containers.sheet import STRUCK_OUT, Cell, Merge, Sheet, doubtful, uncalculated
+from ledger.formats.tables.containers.sheet import STRUCK_OUT, Cell, Merge, Sheet, doubt_of_part, doubtful, uncalculated
 
 _CELLS = ("table-cell", "covered-table-cell")
 
@@ -19,6 +19,9 @@ class _Dresser:
     def __init__(self, sheets: dict[str | None, Sheet]) -> None:
         self.sheets, self.sheet = sheets, Sheet(None)
         self.struck: set[str] = set()
+        self.raised: set[str] = set()
+        self.spans: list[str] = []
+        self.doubt: str | None = None
         self.style = ""
         self.column_styles: list[str] = []
         self.rows, self.column = range(0), 0
@@ -34,7 +37,9 @@ class _Dresser:
         attributes = unprefixed(given)
         is_hidden = attributes.get("visibility", "visible") != "visible"
         if name in _CELLS:
-            self.cell, self.shown = attributes, None
+            self.cell, self.shown, self.doubt = attributes, None, None
+        elif name == "span":
+            self.spans.append(attributes.get("style-name", ""))
         elif name == "table-row":
             self.rows = range(self.rows.stop, self.rows.stop + int(attributes.get("number-rows-repeated", 1)))
             self.column = 0
@@ -52,16 +57,23 @@ class _Dresser:
             self.in_comment = True
         elif name == "style":
             self.style = attributes.get("name", "")
-        elif name == "text-properties" and attributes.get("text-line-through-style", "none") != "none":
-            self.struck.add(self.style)
+        elif name == "text-properties":
+            if attributes.get("text-line-through-style", "none") != "none":
+                self.struck.add(self.style)
+            if not attributes.get("text-position", "0").startswith("0"):
+                self.raised.add(self.style)
 
     def text(self, text: str) -> None:
         if self.in_paragraph:
             self.shown = (self.shown or "") + text
+            is_struck, is_raised = (not styles.isdisjoint(self.spans) for styles in (self.struck, self.raised))
+            self.doubt = self.doubt or doubt_of_part(text, is_struck, is_raised)
 
     def end(self, name: str) -> None:
         if name == "p":
             self.in_paragraph = False
+        elif name == "span":
+            self.spans.pop()
         elif name == "annotation":
             self.in_comment = False
         elif name in _CELLS:
@@ -83,5 +95,7 @@ class _Dresser:
             return self.shown or ""
         if self.cell.get("style-name", "".join(self.column_styles[column : column + 1])) in self.struck:
             return doubtful(cell, STRUCK_OUT)
+        if self.doubt:
+            return doubtful(cell, self.doubt)
         is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
         return as_shown(cell, self.shown) if is_number and self.shown is not None else cell  # type: ignore[arg-type]

@@ -9,6 +9,7 @@ from ledger.formats import limits
 Cell = str | int | float | bool | date | time | timedelta
 
 STRUCK_OUT = "it is struck out: delete the row, or take the line off it"
+RAISED = "it has a raised or lowered figure, such as the mark of a footnote: take that out"
 NOT_SHOWN = "its number format hides what it holds: format it as Number or Text"
 
 
@@ -26,6 +27,13 @@ def doubtful(cell: Cell, why: str) -> Doubtful:
     marked = Doubtful(cell)
     marked.why = why
     return marked
+
+
+def doubt_of_part(text: str, is_struck: bool, is_raised: bool) -> str | None:
+    """Of a part of a cell's text that has a font of its own, and would run together with the rest."""
+    if is_struck and text.strip():
+        return STRUCK_OUT
+    return RAISED if is_raised and any(map(str.isdigit, text)) else None
 
 
 def uncalculated() -> Doubtful:

@@ -8,11 +8,12 @@ from lxml import etree
 
 from ledger.formats import limits
 from ledger.formats.tables.containers.number_formats import as_shown
-from ledger.formats.tables.containers.sheet import STRUCK_OUT, Cell, Merge, Sheet, Unreadable, doubtful, uncalculated
+from ledger.formats.tables.containers.sheet import Cell, Merge, Sheet, Unreadable, doubt_of_part, doubtful, uncalculated
+from ledger.formats.tables.containers.style_rules import HIDING, RAISING, StyleRules, Traits, traits_of
 
 _UNSEEN = frozenset({"head", "script", "style", "xml", "template", "title"})
 _BLOCKS = frozenset({"br", "p", "div", "caption", "h1", "h2", "h3", "h4", "li", "body"})
-_HIDING = re.compile(r"display\s*:\s*none|visibility\s*:\s*(?:hidden|collapse)")
+_OUTER = ("html", "body")
 _NUMBER = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _SPACE = re.compile(r"[ \t\r\n]+")
 _DEEPEST = 200
@@ -22,6 +23,7 @@ class _State(NamedTuple):
     is_hidden: bool = False
     is_struck: bool = False
     is_unseen: bool = False
+    is_raised: bool = False
 
 
 @dataclass(slots=True)
@@ -29,7 +31,7 @@ class _Cell:
     attributes: dict[str, str]
     is_hidden: bool
     parts: list[str] = field(default_factory=list)
-    is_struck: bool = False
+    doubt: str | None = None
 
     def span(self, name: str, most: int) -> int:
         given = self.attributes.get(name, "").strip()
@@ -37,8 +39,8 @@ class _Cell:
 
     def value(self) -> Cell:
         text = "".join(self.parts).replace("\xa0", " ").strip()
-        if self.is_struck:
-            return doubtful(text, STRUCK_OUT)
+        if self.doubt:
+            return doubtful(text, self.doubt)
         if not text and "x:fmla" in self.attributes and "x:str" not in self.attributes:
             return uncalculated()
         # Spreadsheets put the number that a cell holds beside what it shows, which may be rounded or scaled.
@@ -79,7 +81,9 @@ class _Reader:
         self.states, self.tables = [_State()], list[_Table]()
         self.loose: list[str] = []
         self.sheet_of_styles: list[str] | None = None
-        self.classes: dict[str, str] = {}
+        self.rules = StyleRules()
+        # The open elements, and how many children each has so far.
+        self.path, self.children = list[Traits](), [0]
         self.cells_left = limits.CELLS
 
     def start(self, tag: str, given: dict[str, str]) -> None:
@@ -88,13 +92,21 @@ class _Reader:
             raise Unreadable(f"it is nested over {_DEEPEST} deep")
         if len(self.sheet.rows) > limits.SHEET_ROWS:
             raise Unreadable(f"the table has over {limits.ROWS:,} rows: split it")
-        if attributes or tag in _UNSEEN or tag in ("s", "del", "strike"):
-            named = "".join(self.classes.get(name, "") for name in attributes.get("class", "").split())
-            style = (named + attributes.get("style", "")).lower()
+        self.children[-1] += 1
+        self.path.append(
+            traits_of(tag, attributes, self.children[-1]) if self.rules.rules or tag in _OUTER else frozenset()
+        )
+        self.children.append(0)
+        named = self.rules.style_of(self.path) if self.rules.rules else ""
+        if named or attributes or tag in _UNSEEN or tag in ("s", "del", "strike", "sup", "sub"):
+            style = f"{named};{attributes.get('style', '')}".lower()
             state = _State(
-                state.is_hidden or "hidden" in attributes or bool(_HIDING.search(style)),
+                state.is_hidden or "hidden" in attributes or bool(HIDING.search(style)),
                 state.is_struck or tag in ("s", "del", "strike") or "line-through" in style,
                 state.is_unseen or tag in _UNSEEN,
+                state.is_raised
+                or tag in ("sup", "sub")
+                or (tag not in ("tr", "td", "th") and bool(RAISING.search(style))),
             )
         self.states.append(state)
         table = self.tables[-1] if self.tables else None
@@ -127,7 +139,7 @@ class _Reader:
             return
         elif cell:
             cell.parts.append(_SPACE.sub(" ", text))
-            cell.is_struck |= state.is_struck and not text.isspace()
+            cell.doubt = cell.doubt or doubt_of_part(text, state.is_struck, state.is_raised)
         elif not text.isspace():
             self.loose.append(_SPACE.sub(" ", text))
 
@@ -138,18 +150,14 @@ class _Reader:
     def end(self, tag: str) -> None:
         if len(self.states) > 1:
             self.states.pop()
+            self.path.pop()
+            self.children.pop()
         if tag in ("td", "th") and self.tables:
             self.tables[-1].cell = None
         elif tag == "table" and self.tables:
             self._end_table(self.tables.pop())
         elif tag == "style":
-            for rule in "".join(self.sheet_of_styles or ()).split("}"):
-                selectors, _, body = rule.rpartition("{")
-                effect = "display:none;" * bool(_HIDING.search(body.lower())) + "line-through;" * (
-                    "line-through" in body
-                )
-                if effect and "@media" not in selectors:
-                    self.classes |= dict.fromkeys(re.findall(r"\.([\w-]+)\s*(?:,|$)", selectors), effect)
+            self.rules.add("".join(self.sheet_of_styles or ()))
             self.sheet_of_styles = None
         elif tag in _BLOCKS and tag != "br":
             self._break()
@@ -175,7 +183,7 @@ class _Reader:
             # A table of one cell only places its text.
             inner = table.rows[0][1][0]
             outer.parts += inner.parts
-            outer.is_struck |= inner.is_struck
+            outer.doubt = outer.doubt or inner.doubt
         else:
             self._write(table)
 

@@ -4,13 +4,14 @@ import struct
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from io import StringIO
+from itertools import pairwise
 from typing import Any
 
 import xlrd
 from xlrd.formatting import std_format_strings
 
 from ledger.formats.tables.containers.number_formats import Style, is_plain, styled
-from ledger.formats.tables.containers.sheet import Cell, Merge, Sheet, uncalculated
+from ledger.formats.tables.containers.sheet import Cell, Merge, Sheet, doubt_of_part, doubtful, uncalculated
 
 _BOF, _EOF, _FORMULA = 0x0809, 0x000A, 0x0006
 # Records that spreadsheets write, and programs that cannot calculate do not: RecalcId and Excel9File.
@@ -36,6 +37,12 @@ def read_xls(data: bytes) -> list[Sheet]:
         for index in range(source.nrows):
             cells = ((_value(cell, book.datemode), special.get(cell.xf_index)) for cell in source.row(index))
             sheet.rows.append([styled(cell, style) if style else cell for cell, style in cells])
+        for (row, column), runs in source.rich_text_runlist_map.items():
+            text = str(sheet.at(row, column))
+            for (start, font), (end, _) in pairwise([*runs, (len(text), 0)]):
+                for own in book.font_list[font : font + 1]:
+                    if why := doubt_of_part(text[start:end], bool(own.struck_out), bool(own.escapement)):
+                        sheet.put(row, column, doubtful(text, why))
         sheet.merges = [Merge(top, left, bottom - 1, right - 1) for top, bottom, left, right in source.merged_cells]
         sheet.hidden_rows = {index for index, row in source.rowinfo_map.items() if row.hidden}
         sheet.hidden_columns = {index for index, col in source.colinfo_map.items() if col.hidden or not col.width}

@@ -6,11 +6,13 @@ from zipfile import ZipFile
 
 from ledger.formats.tables.containers.markup import Attributes, is_on, unprefixed, walk
 from ledger.formats.tables.containers.number_formats import Style, is_plain, styled
-from ledger.formats.tables.containers.sheet import Sheet, uncalculated
+from ledger.formats.tables.containers.sheet import Sheet, doubtful, uncalculated
+from ledger.formats.tables.containers.xlsx_strikes import Runs, column_number, doubtful_strings, strike_by_rules
 
 # Of the formats that a workbook need not spell out, only these change a number.
 _BUILT_IN = {"9": "0%", "10": "0.00%"}
 _ADDRESS = re.compile(r"([A-Z]+)([0-9]+)")
+_FONTS = [b"strike", b"vertAlign"]
 _CHUNK = 1 << 22
 
 
@@ -25,18 +27,22 @@ def dress_xlsx(archive: ZipFile, sheets: list[Sheet]) -> None:
     book = elements("xl/workbook.xml")
     targets = {link["Id"]: link["Target"].lower() for link in elements("xl/_rels/workbook.xml.rels")["Relationship"]}
     parts = {entry["name"]: targets.get(entry["id"], "") for entry in book["sheet"]}
-    styles = _styles(archive, members["xl/styles.xml"]) if "xl/styles.xml" in members else {}
+    styles, striking = _styles(archive, members["xl/styles.xml"]) if "xl/styles.xml" in members else ({}, set())
+    shared = members.get("xl/sharedstrings.xml")
+    strings = doubtful_strings(archive.open(shared)) if shared and _has_any(archive, shared, _FONTS) else {}
     # A program that cannot calculate leaves a zero in each formula's cell, and asks for this.
     is_stale = any(is_on(entry.get("fullCalcOnLoad")) for entry in book["calcPr"])
     for sheet in sheets:
         part = members["xl/" + parts[sheet.name or ""].lstrip("/").removeprefix("xl/")] if sheet.rows else None
-        if part and _has_more_than_values(archive, part, styles):
-            dresser = _Dresser(sheet, styles, is_stale)
+        if part and (strings or striking or _has_more_than_values(archive, part, styles)):
+            dresser = _Dresser(sheet, styles, strings, is_stale)
             walk(archive.open(part), dresser.start, dresser.end, dresser.text)
+            strike_by_rules(sheet, [rule for rule in dresser.rules if rule[1].get("dxfId") in striking])
 
 
-def _styles(archive: ZipFile, part: str) -> dict[str, Style]:
-    """Those that are not plain, by their number."""
+def _styles(archive: ZipFile, part: str) -> tuple[dict[str, Style], set[str]]:
+    """Those that are not plain, by their number, and the numbers of the conditional formats that strike out."""
+    conditional: list[bool] = []
     codes, struck, used, within = dict(_BUILT_IN), list[bool](), list[Attributes](), [""]
 
     def start(name: str, attributes: Attributes) -> None:
@@ -49,13 +55,18 @@ def _styles(archive: ZipFile, part: str) -> dict[str, Style]:
                 struck.append(False)
             case "fonts", "strike":
                 struck[-1] = is_on(attributes.get("val", "1"))
+            case "dxfs", "dxf":
+                conditional.append(False)
+            case "dxfs", "strike" if conditional:
+                conditional[-1] = is_on(attributes.get("val", "1"))
             case "cellXfs", "xf":
                 used.append(attributes)
 
     walk(archive.open(part), start)
     fonts = {str(number) for number, is_struck in enumerate(struck) if is_struck}
     styles = (Style(codes.get(entry.get("numFmtId", ""), "General"), entry.get("fontId") in fonts) for entry in used)
-    return {str(number): style for number, style in enumerate(styles) if not is_plain(style)}
+    striking = {str(number) for number, is_struck in enumerate(conditional) if is_struck}
+    return {str(number): style for number, style in enumerate(styles) if not is_plain(style)}, striking
 
 
 def _has_more_than_values(archive: ZipFile, part: str, styles: dict[str, Style]) -> bool:
@@ -85,19 +96,26 @@ def _has_more_than_values(archive: ZipFile, part: str, styles: dict[str, Style])
         b'\ts="',
         b'\ns="',
     ]
+    return "0" in styles or _has_any(archive, part, signs + _FONTS)
+
+
+def _has_any(archive: ZipFile, part: str, signs: list[bytes]) -> bool:
     with archive.open(part) as stream:
         tail = b""
         while chunk := stream.read(_CHUNK):
             # Some writers put single quotes in the declaration alone.
             window = tail + chunk if tail else chunk.partition(b"?>")[2] or chunk
-            if "0" in styles or any(sign in window for sign in signs):
+            if any(sign in window for sign in signs):
                 return True
             tail = chunk[-100:]
     return False
 
 
 class _Dresser:
-    def __init__(self, sheet: Sheet, styles: dict[str, Style], is_stale: bool) -> None:
+    def __init__(self, sheet: Sheet, styles: dict[str, Style], strings: dict[str, str], is_stale: bool) -> None:
+        self.strings, self.runs = strings, Runs()
+        # Each conditional format's ranges, attributes and first formula.
+        self.ranges, self.rules = "", list[tuple[str, Attributes, str]]()
         self.sheet, self.styles, self.is_stale = sheet, styles, is_stale
         self.row = -1
         # The last cell that had an address, and how many have followed it.
@@ -107,7 +125,7 @@ class _Dresser:
 
     def start(self, name: str, attributes: Attributes) -> None:
         if name == "c":
-            self.cell, self.has_formula = attributes, False
+            self.cell, self.has_formula, self.runs.why = attributes, False, None
             self.address, self.past = (attributes["r"], 0) if "r" in attributes else (self.address, self.past + 1)
         elif name == "f":
             self.has_formula = True
@@ -118,16 +136,27 @@ class _Dresser:
         elif name == "col" and (is_on(attributes.get("hidden")) or float(attributes.get("width", 1)) < 0.1):
             width = len(self.sheet.rows[0])
             self.sheet.hidden_columns.update(range(int(attributes["min"]) - 1, min(int(attributes["max"]), width)))
+        elif name == "conditionalFormatting":
+            self.ranges = attributes.get("sqref", "")
+        elif name == "cfRule":
+            self.rules.append((self.ranges, attributes, ""))
+        elif name != "v":
+            self.runs.start(name, attributes)
         self.stored = ""
 
     def text(self, text: str) -> None:
         self.stored = text.strip() or self.stored
+        if self.cell.get("t") == "inlineStr":
+            self.runs.text(text)
 
     def end(self, name: str) -> None:
+        if name == "formula" and self.rules and not self.rules[-1][2]:
+            self.rules[-1] = (*self.rules[-1][:2], self.stored)
         if name != "c":
             return
         kind, style = self.cell.get("t"), self.styles.get(self.cell.get("s", "0"))
-        if not (style or self.has_formula or kind == "e"):
+        why = self.strings.get(self.stored) if kind == "s" else self.runs.why
+        if not (style or why or self.has_formula or kind == "e"):
             return
         row, column = self._position()
         cell = self.sheet.at(row, column)
@@ -136,6 +165,8 @@ class _Dresser:
             cell = self.stored if self.stored.startswith("#") else "#N/A"
         elif self.has_formula and ((is_empty and kind != "str") or (self.is_stale and (is_empty or cell == 0))):
             cell = uncalculated()
+        elif why and cell is not None:
+            cell = doubtful(cell, why)
         elif style and cell is not None and not is_empty:
             cell = styled(cell, style)
         else:
@@ -144,7 +175,4 @@ class _Dresser:
 
     def _position(self) -> tuple[int, int]:
         match = _ADDRESS.fullmatch(self.address.upper())
-        column = 0
-        for letter in match[1] if match else "":
-            column = 26 * column + ord(letter) - ord("A") + 1
-        return int(match[2]) - 1 if match else self.row, column - 1 + self.past
+        return (int(match[2]) - 1, column_number(match[1]) + self.past) if match else (self.row, self.past - 1)

@@ -8,7 +8,7 @@ from xml.parsers.expat import ExpatError
 from ledger.formats import limits
 from ledger.formats.tables.containers.markup import Attributes, is_on, unprefixed, walk
 from ledger.formats.tables.containers.number_formats import Style, is_plain, styled
-from ledger.formats.tables.containers.sheet import Cell, Merge, Sheet, Unreadable, uncalculated
+from ledger.formats.tables.containers.sheet import Cell, Merge, Sheet, Unreadable, doubt_of_part, doubtful, uncalculated
 
 # It has names for the usual formats.
 _NAMED = {"Percent": "0.00%", "EuroCurrency": '"€"0.00'} | dict.fromkeys(
@@ -50,6 +50,8 @@ class _Reader:
         self.kind: str | None = None
         self.parts: list[str] = []
         self.is_collecting = self.in_comment = False
+        self.fonts: list[str] = []
+        self.doubt: str | None = None
         self.cells_left = limits.CELLS
 
     def start(self, name: str, given: Attributes) -> None:
@@ -57,7 +59,9 @@ class _Reader:
         match name:
             case "Cell":
                 self.column = _whole(attributes, "Index", self.column + 2, self.column + 2) - 1
-                self.cell, self.kind, self.parts = attributes, None, []
+                self.cell, self.kind, self.parts, self.doubt = attributes, None, [], None
+            case "S" | "Sup" | "Sub":
+                self.fonts.append(name)
             case "Data" if not self.in_comment:
                 if self.kind is not None:
                     raise ValueError(name)
@@ -92,11 +96,14 @@ class _Reader:
     def text(self, text: str) -> None:
         if self.is_collecting:
             self.parts.append(text)
+            self.doubt = self.doubt or doubt_of_part(text, "S" in self.fonts, bool(self.fonts))
 
     def end(self, name: str) -> None:
         self.is_collecting &= name not in ("Data", "Visible")
         self.in_comment &= name != "Comment"
-        if name == "Visible":
+        if name in ("S", "Sup", "Sub"):
+            self.fonts.pop()
+        elif name == "Visible":
             self.sheet.is_hidden = "Hidden" in "".join(self.parts)
         elif name == "Cell":
             down, across = _whole(self.cell, "MergeDown", 0), _whole(self.cell, "MergeAcross", 0)
@@ -112,6 +119,8 @@ class _Reader:
         text = "".join(self.parts)
         if "Formula" in self.cell and not text and self.kind != "String":
             return uncalculated()
+        if self.doubt:
+            return doubtful(text, self.doubt)
         cell: Cell = text
         with suppress(ValueError):
             # Some systems call an account's number a number. As text it keeps its zeros and all its digits.

@@ -54,8 +54,11 @@ class Account:
         parts = self.code.split(".")
         if len(parts) == 1:
             return self.code.removeprefix(self.above[-1].code) if self.above else self.code
-        has_market = parts[-1].isalpha() and len(parts[-1]) == 2 and parts[-2][-3:].isdigit()
-        return " ".join(parts[-2:]) if has_market else parts[-1]
+        has_market = parts[-1].isalpha() and len(parts[-1]) == 2 and (parts[-2][-3:].isdigit() or parts[-2].isalpha())
+        market = [parts.pop()] if has_market else []
+        # A letter after a ticker is the class of its shares, as in BRK.B.
+        has_class = len(parts) > 2 and parts[-2].isalpha() and re.fullmatch(r"[A-Za-z](?: \w+)?", parts[-1])
+        return " ".join([".".join(parts[-2:]) if has_class else parts[-1], *market])
 
     def heading(self) -> str:
         names = [each.name for each in (*self.above, self)]

@@ -21,7 +21,8 @@ SUBJECTS = {
     " ties matching entry reversal waiting review",
     "books": "nav prices facts income distribution fee_orders classes",
     "supervision": "peers breach",
-    "reconciliation": "breaks statements safekeeping trade_records valuation_table withdrawal handling booking closing",
+    "reconciliation": "breaks statements safekeeping trade_records valuation_table withdrawal handling booking closing"
+    " advices",
     "sending": "outgoing files",
     "duties": "chase dispute",
 }

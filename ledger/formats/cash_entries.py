@@ -6,6 +6,11 @@ from typing import Any
 
 from ledger.formats.content import BankEntry, Draft, shortened
 
+ENTRY_KINDS = ("MT900", "MT910", "camt.054")
+# How banks mark a return in the lines that are meant for other banks, and in the payer's own words.
+RETURN_WORD = re.compile(r"\b(?:RETN|REJT|RTND)\b", re.IGNORECASE)
+RETURN_CODE = re.compile(r"/(?:RETN|REJT|RTND)\b|\b(?:RETN|REJT|RTND)/", re.IGNORECASE)
+
 
 def real_references(given: Iterable[str | None]) -> tuple[str, ...]:
     """Without those that only say that there is none."""
@@ -21,11 +26,11 @@ def told_by(text: str | None) -> tuple[str | None, str | None]:
 def entry_draft(
     place: str, row: int, kind: str, account: str | None, entry: BankEntry, banks: str | None, **stated: Any
 ) -> Draft:
-    """`banks` is the bank's own reference, which with the day is the entry's id: banks use theirs again."""
+    """`banks` is the bank's own reference, and with the day and the way is the id: banks use theirs again."""
     heading = kind if entry.ref in (None, banks) else f"{kind} {entry.ref}"
     fields = {
         "type": "cash.credit" if entry.amount > 0 else "cash.debit",
-        "id": banks and f"{banks}-{entry.date:%y%m%d}",
+        "id": banks and f"{banks}-{entry.date:%y%m%d}{'-D' * (entry.amount < 0)}",
         "at": entry.date,
         "account": account,
         "amount": abs(entry.amount),
@@ -33,4 +38,5 @@ def entry_draft(
         "text": shortened(f"{heading}: {entry.text or ''}".rstrip()),
     }
     references = real_references((entry.ref, *entry.refs, banks))
-    return Draft(place, row, fields, references=references, stated={"day": entry.date, **stated})
+    stated |= {"day": entry.date, "kind": kind, "banks": banks}
+    return Draft(place, row, fields, references=references, aliases=references, stated=stated)

@@ -60,6 +60,8 @@ class Draft:
     fund: str | None = None
     # Each reference by which it names an earlier order or receipt, the likeliest first.
     references: tuple[str, ...] = ()
+    # The references that it bears itself, by which a later message may quote or repeat it.
+    aliases: tuple[str, ...] = ()
     # The id of the message that holds it, if that can hold several payments.
     batch: str | None = None
     # What a message says beyond the command's fields. The fund's own record is checked against it.

@@ -41,6 +41,7 @@ class Cash(NamedTuple):
     currency: str | None
     amount: Decimal | None
     day: date | None
+    value_date: date | None = None
 
 
 def is_income(text: str | None) -> bool:
@@ -96,4 +97,5 @@ def confirmation_draft(action: Action, movements: list[Cash], *, is_reversal: bo
         "ref": action.event,
         "text": action.text,
     }
-    return action.draft(fields, cash.account, currency=cash.currency, day=cash.day, is_return=is_reversal)
+    days = {"day": cash.day, "value_date": cash.value_date}
+    return action.draft(fields, cash.account, currency=cash.currency, is_return=is_reversal, **days)

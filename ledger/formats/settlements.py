@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from ledger.formats.codes import Part, meaning, not_read
@@ -68,3 +69,9 @@ def pre_advice() -> PassedOver:
 
 def pre_confirmation() -> PassedOver:
     return PassedOver("it is a pre-confirmation, and the other leg has yet to move")
+
+
+def part_told(kind: str, fields: dict[str, Any], before: dict[str, Decimal], partial: str | None) -> dict[str, Any]:
+    """Which part a confirmation is of. What had settled `before` is counted in such parts, so it needs no unit."""
+    shares = (Fraction(settled) / Fraction(fields[unit]) for unit, settled in before.items() if fields.get(unit))
+    return {"kind": kind, "before": next(shares, None), "is_last": partial == "PARC"}

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from decimal import localcontext
 from operator import attrgetter
@@ -15,6 +16,7 @@ from ledger.domain.values.fields import shown
 from ledger.domain.values.money import EXACT
 from ledger.errors import MalformedInput, malformed
 from ledger.formats import limits
+from ledger.formats.content import Draft
 from ledger.formats.document import Document, read_document
 from ledger.formats.options import FileOptions, hints_from
 from ledger.formats.tables.cells import narrow
@@ -23,6 +25,7 @@ from ledger.journal.database import Database
 from ledger.journal.reading import Reading
 from ledger.workflows.binding.arrival import Arrival
 from ledger.workflows.binding.drafts import bound_fields
+from ledger.workflows.binding.early import attempt, came_early, is_void, stops
 from ledger.workflows.drafting import SUBJECTS, Named, describe, named_drafts
 from ledger.workflows.intake import parse_commands
 from ledger.workflows.posting import post, rehearse
@@ -79,13 +82,19 @@ def commands_for(fund: Reading, document: Document, number: str | None = None) -
         placed = list(_bound_rows(fund, document, rows, earlier))
         bound = zip((row for row, _ in placed), _parsed(fund, document, placed), strict=True)
         commands = once_only(fund, document, list(bound))
+        is_plain = document.content.format == "jsonl"
+        for order, fields in [] if is_plain else list(stops(fund, commands, document.hints.prefix)):
+            document.content.notes.append(f"{order.id} will wait, since {fields['reason']} had called it off")
+            origin = document.origin(order.origin.row or 1) if order.origin else None
+            given = {"fund": fund.id, **_common(document), **fields, "origin": origin}
+            commands += parse_commands([(document.name, given)])
         statements = [
             (Named(draft, None), {"id": "unnamed", **_common(document), **draft.fields})
             for draft in statement_drafts(fund, document, number)
         ]
         # A statement comes last, so that it meets what the same file has booked.
         commands += _parsed(fund, document, statements)
-        return commands if document.content.format == "jsonl" else statements_named(fund, commands)
+        return commands if is_plain else statements_named(fund, commands)
 
 
 def _common(document: Document) -> dict[str, Any]:
@@ -112,24 +121,52 @@ def _bound_rows(
         yield from ((row, row.draft.fields) for row in rows)
         return
     present, past = Arrival(fund, document.hints, document.content.notes), dict[datetime, Arrival]()
-    for event in sorted(earlier.values(), key=attrgetter("seq")):
-        if event.recorded_at not in past:
-            past[event.recorded_at] = present.before(event)
+    for first in sorted(earlier.values(), key=attrgetter("seq")):
+        if first.recorded_at not in past:
+            past[first.recorded_at] = present.before(first)
     seen: dict[str, list[dict[str, Any]]] = {}
     for row in rows:
         name = row.draft.fields["id"]
         if name not in seen:
-            seen[name] = []
-            if name in earlier:
+            seen[name], draft, event = [], row.draft, earlier.get(name)
+            if event and draft.references and (came_early(event) or is_void(fund, event)):
+                last, again = attempt(fund, name)
+                event = last or event
+                seen[name] = _retried(present, _under(draft, again), event)
+                draft = _under(draft, event.command.id)
+            if event and not seen[name]:
+                if event.recorded_at not in past:
+                    past[event.recorded_at] = present.before(event)
                 with suppress(MalformedInput):
-                    seen[name] = list(bound_fields(past[earlier[name].recorded_at], row.draft))
-            seen[name] = seen[name] or list(bound_fields(present, row.draft))
+                    seen[name] = list(bound_fields(past[event.recorded_at], draft))
+            seen[name] = seen[name] or list(bound_fields(present, draft))
         yield from ((row, fields) for fields in seen[name])
+
+
+def _under(draft: Draft, name: str) -> Draft:
+    return replace(draft, fields=draft.fields | {"id": name})
+
+
+def _retried(present: Arrival, draft: Draft, last: Event) -> list[dict[str, Any]]:
+    """The commands of a message whose last record came to nothing, if it can now apply."""
+    if not (came_early(last) or is_void(present.fund, last)):
+        return []
+    notes = len(present.notes)
+    bound = list(bound_fields(present, draft))
+    if came_early(last) and not all(present.knows(each[name]) for each in bound for name in SUBJECTS if name in each):
+        del present.notes[notes:]
+        return []
+    return bound
+
+
+def _borne(draft: Draft) -> dict[str, object]:
+    borne = {"kind": draft.stated.get("kind"), "references": draft.aliases}
+    return {name: value for name, value in borne.items() if value}
 
 
 def _parsed(fund: Reading, document: Document, placed: list[tuple[Named, dict[str, Any]]]) -> list[Command]:
     given = (
-        (draft.place, {"fund": fund.id, **fields, "origin": document.origin(draft.row)})
+        (draft.place, {"fund": fund.id, **fields, "origin": document.origin(draft.row) | _borne(draft)})
         for (draft, _), fields in placed
     )
     commands = list(parse_commands(given))

@@ -62,7 +62,7 @@ def _own_statements(
     if not own and number and not any(s.account for s in statements):
         own = statements
     if not own or (not number and len({s.account for s in own}) > 1):
-        listed = ", ".join(list(dict.fromkeys(str(s.account) for s in statements))[:10])
+        listed = shortened(", ".join(dict.fromkeys(str(s.account) for s in statements)), 300)
         ours = f"has the number {number}" if number else "has no number"
         raise malformed(
             document.name, f"the file is for {listed}, and account {account.name} {ours}: pick one with --number"

@@ -20,6 +20,7 @@ _MENDED_TOGETHER = (("amount", "amount_words", "quantity"), ("purpose", "kind", 
 # A date or a serial number after a hyphen is part of a sender's own reference.
 _DIGEST = "(?!(?:20|00)[0-9]{6})[0-9a-f]{8}"
 _ROWS_PER_LOOKUP = 500
+_WORDS = ("text", "reason", "meaning", "settles", "may_repeat")
 
 
 def recorded_under(fund: Fund, ids: Iterable[str]) -> dict[str, Event]:
@@ -55,7 +56,10 @@ def _is_again(first: Command, command: Command, fund: Reading, document: Documen
         # The bytes are the same. Only what the user adds, or an earlier misreading, makes it another request.
         return all(was.get(name) == now.get(name) for name in ("type", "account", "quantity", *document.hints.values))
     # One entry can come in two kinds of message, each with its own words.
-    words = dict.fromkeys(("text", "reason", "meaning", "settles")) if document.content.is_of_messages else {}
+    words = dict.fromkeys(_WORDS) if document.content.is_of_messages else {}
+    if words and "entry.advise" in (first.type, command.type):
+        # Which of two equal entries met a movement, and which movement, may depend on their order.
+        return all(was.get(name) == now.get(name) for name in ("amount", "ref"))
     return was | words == now | words
 
 

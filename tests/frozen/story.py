@@ -198,6 +198,7 @@ def second_thoughts(books):
     for name in ("ONCE", "AGAIN"):
         books.credit("62.00", "03-30T10:00", id=name, ref="B62")
     books.do("entry.review", "03-30T11:00", entry="AGAIN", note="The bank used one reference for both")
+    books.do("entry.advise", "03-30T11:05", entry="ONCE", amount="62.00", ref="B62")
 
 
 def breaks(books):

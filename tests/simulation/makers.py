@@ -238,6 +238,13 @@ def review(g):
     return {"entry": twins[-1].id if twins else flagged(g, "unreviewed", "ambiguous_match")}
 
 
+def advice_of_entry(g):
+    return {
+        "entry": g.add("cash.credit", amount=Decimal(51), account="custody").id,
+        "amount": Decimal(g.one(51, 51, 5)),
+    }
+
+
 def closure(g):
     name = g.one("yen", "dvp", "spare", "spare", g.account())
     if name == "spare":
@@ -266,6 +273,7 @@ MAKERS = {
     "payees.set": (1, lambda g: {"kind": g.one(*KINDS), "accounts": [{"name": "示例事务所", "number": g.one("000123", "000999")}], **g.signed()}),
     "order.waive": (2, waiver),
     "entry.review": (2, review),
+    "entry.advise": (1, advice_of_entry),
     "cash.credit": (14, credit),
     "cash.debit": (3, lambda g: {"account": g.account(), "amount": g.amount() % 10_000, "category": g.one("tax", "bank_charge")}),
     "cash.sweep": (2, sweep),

@@ -30,6 +30,9 @@ class Origin(Model):
     file: Text
     sha256: Name
     row: StrictInt | None = None
+    # For a message that another may quote or repeat: its kind, and every reference that it bears.
+    kind: Text | None = None
+    references: tuple[Text, ...] = ()
 
 
 class Command(Model):

@@ -15,7 +15,7 @@ from ledger.domain.settlement.matching import Fit, fit_named, fits_by_amount, fi
 from ledger.domain.settlement.obligation import came_tag
 from ledger.domain.settlement.ties import Settling, loose_tag
 from ledger.domain.standing.account import known_account
-from ledger.domain.values.fields import Amount, Code, FieldError, Name, Text, folded, is_name, short_tag
+from ledger.domain.values.fields import Amount, Code, Day, FieldError, Name, Text, folded, is_name, short_tag
 
 
 def shortfalls(fund: Fund, postings: Postings, at: datetime) -> list[str]:
@@ -86,7 +86,19 @@ class CashEntry(Entry):
         return postings, flags
 
 
-class CreditCash(CashEntry, name="cash.credit"):
+class BankedEntry(CashEntry):
+    value_date: Day | None = Field(None, description="The bank's value date, if that is another day.")
+    may_repeat: Code | None = Field(None, description="An entry that may be the same money. It is then flagged.")
+
+    def twins(self, case: Case, *, of_any_size: bool = False) -> list[Objection]:
+        found = super().twins(case, of_any_size=of_any_size)
+        if found or not self.may_repeat:
+            return found
+        text = f"{self.may_repeat} may be the same money"
+        return [Objection(code="possible_duplicate", text=text, rests_on=(self.may_repeat,))]
+
+
+class CreditCash(BankedEntry, name="cash.credit"):
     """Record money that arrived.
 
     It is tied to the receipt or the order that its `ref` names, or else to the one thing that is due for just
@@ -138,7 +150,7 @@ class CreditCash(CashEntry, name="cash.credit"):
         return fits_by_reference(case, self.account, self.amount, self.ref) if self.ref and not self.unrelated else []
 
 
-class DebitCash(CashEntry, name="cash.debit"):
+class DebitCash(BankedEntry, name="cash.debit"):
     """Record a charge that needs no instruction. It is a fact, so it is never held."""
 
     example = "F1 --account custody --amount 25.00 --category bank_charge"

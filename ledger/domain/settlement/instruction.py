@@ -251,6 +251,11 @@ class ReturnInstruction(ReasonedStep, name="instruction.return"):
         return book(case, paid, InstructionReturned, "returned", account.receive(back), **facts)
 
 
+def alias_tag(reference: str) -> str:
+    """On a payment, for each reference that its message bore."""
+    return f"/alias/{reference.casefold()}"
+
+
 class PaymentOrdered(OrderReceived, abstract=True):
     opens = "instruction"
 
@@ -264,6 +269,10 @@ class PaymentOrdered(OrderReceived, abstract=True):
             if order.pays_registrar
             else (own,)
         )
+
+    def tags(self) -> tuple[str, ...]:
+        origin = self.command.origin
+        return *super().tags(), *map(alias_tag, origin.references if origin else ())
 
     def narrative(self) -> str | None:
         return cast(SubmitInstruction, self.order).purpose

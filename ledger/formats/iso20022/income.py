@@ -36,7 +36,8 @@ def _cash(movement: Node, amounts: str, days: tuple[str, ...]) -> Cash:
     if (converted := movement.one("FXDtls/RsltgAmt")) and converted.currency() != currency:
         raise not_read(converted, "FXDtls")
     account = movement.account("CshAcctId") or movement.account("Acct/CshAcct")
-    return Cash(account, currency, amount, next(filter(None, (movement.day(f"DtDtls/{name}") for name in days)), None))
+    dated = list(filter(None, (movement.day(f"DtDtls/{name}") for name in days)))
+    return Cash(account, currency, amount, next(iter(dated), None), *dated[1:])
 
 
 def read_notice(message: Message) -> Iterator[Draft]:

@@ -1,12 +1,11 @@
 """Payment instructions in pain.001, pacs.008 and pacs.009, of any version."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ledger.formats.cash_entries import real_references
+from ledger.formats.cash_entries import RETURN_CODE, RETURN_WORD, real_references
 from ledger.formats.codes import not_read
 from ledger.formats.content import Draft
 from ledger.formats.iso20022.elements import Message, Node
@@ -37,8 +36,8 @@ def told_apart(drafts: Iterable[Draft]) -> Iterator[Draft]:
 def _draft(payment: Node, group: Node, header: Node, amount: Node, fields: dict[str, Any]) -> Draft:
     for words in payment.all("InstrForNxtAgt/InstrInf InstrForCdtrAgt/InstrInf RmtInf/Ustrd"):
         # So a bank translates an MT return. It is no new payment.
-        if marked := re.search("/(RETN|REJT)/", words.code()):
-            raise not_read(words, marked[0])
+        if marked := (RETURN_CODE if words.tag == "Ustrd" else RETURN_WORD).search(words.code()):
+            raise not_read(words, f"/{marked[0].strip('/')}/")
     references = real_references(payment.text(f"PmtId/{name}") for name in ("EndToEndId", "InstrId", "TxId", "UETR"))
     batch, (currency, value) = header.need("MsgId").text(), amount.money()
     remittance = " ".join(filter(None, (line.text() for line in payment.all("RmtInf/Ustrd"))))
@@ -57,7 +56,8 @@ def _draft(payment: Node, group: Node, header: Node, amount: Node, fields: dict[
     }
     stated = {"account_currency": payment.text("DbtrAcct/Ccy") or group.text("DbtrAcct/Ccy")}
     numbers = tuple(filter(None, [fields["account"]]))
-    return Draft(payment.place, payment.row, common | fields, numbers, batch=batch, stated=stated)
+    aliases = real_references([*references, batch]) if references[1:] else ()
+    return Draft(payment.place, payment.row, common | fields, numbers, aliases=aliases, batch=batch, stated=stated)
 
 
 def read_initiation(message: Message) -> Iterator[Draft]:

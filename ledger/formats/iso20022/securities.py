@@ -13,6 +13,7 @@ from ledger.formats.settlements import (
     confirmed,
     market_of,
     one_quantity,
+    part_told,
     pre_confirmation,
     require_outright,
     status_draft,
@@ -157,4 +158,9 @@ def read_confirmation(message: Message) -> Iterator[Draft]:
     marks += (body.text(f"{path}//*") for path in ("QtyAndAcctDtls/PrevslySttldQty", "TradDtls/FctvSttlmDt"))
     numbers = tuple(filter(None, [body.account("QtyAndAcctDtls/CshAcct")]))
     stated = confirmed(body.one("SttlmParams/SctiesTxTp"), is_free=is_free)
-    yield Draft(body.place, body.row, fields, numbers, tuple(marks), references=(trade,), stated=stated)
+    before = body.one("QtyAndAcctDtls/PrevslySttldQty")
+    stated |= part_told("sese.025", fields, _quantity(before) if before else {}, body.text("AddtlParams/PrtlSttlm"))
+    aliases = tuple(filter(None, (marks[0], message.reference)))
+    yield Draft(
+        body.place, body.row, fields, numbers, tuple(marks), references=(trade,), aliases=aliases, stated=stated
+    )

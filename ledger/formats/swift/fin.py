@@ -83,6 +83,7 @@ class Message(NamedTuple):
     fields: list[Field]
     # `training` or `copy`, if its envelope says so.
     standing: str | None = None
+    uetr: str | None = None
 
     @property
     def place(self) -> str:
@@ -152,7 +153,8 @@ def messages(text: str, name: str) -> Iterator[Message]:
             raise malformed(f"{name}, line {row}", "fields follow the end of this message: is a header damaged?")
         # The address has a terminal's letter between the BIC's first eight and its last three.
         address = header["own"] if header["way"] == "I" else _other_end(header)
-        yield Message(name, row, header["type"], address[:8] + address[9:], _body(body, name, row), standing)
+        sender, uetr = address[:8] + address[9:], re.search(r"\{121:([^{}]+)\}", body.partition("{4:")[0])
+        yield Message(name, row, header["type"], sender, _body(body, name, row), standing, uetr[1] if uetr else None)
 
 
 def _body(body: str, name: str, row: int) -> list[Field]:

@@ -29,7 +29,8 @@ def _cash(movement: Block, amounts: tuple[str, ...], days: tuple[str, ...]) -> C
     currency, amount = next((movement.money(name) for name in amounts if movement.one(name)), (None, None))
     if amount and meaning("direction", movement.need("22:CRDB")) == "out":
         amount = -amount
-    return Cash(movement.text("97:CASH"), currency, amount, next(filter(None, map(movement.day, days)), None))
+    dated = list(filter(None, map(movement.day, days)))
+    return Cash(movement.text("97:CASH"), currency, amount, next(iter(dated), None), *dated[1:])
 
 
 def read_notice(message: Message) -> Iterator[Draft]:

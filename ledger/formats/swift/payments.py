@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from ledger.formats.cash_entries import entry_draft, real_references
+from ledger.formats.cash_entries import RETURN_CODE, RETURN_WORD, entry_draft, real_references
 from ledger.formats.codes import check_layout, meaning, not_read
 from ledger.formats.content import BankEntry, Draft, only_informs
 from ledger.formats.swift.fin import Field, Message, swift_amount, swift_date
@@ -65,8 +65,10 @@ def read_payment(message: Message) -> Iterator[Draft]:
         if meaning("sender_to_receiver", message.placed(found["72"]), code) == "return":
             yield _return(message, found)
             return
-    if any(code in ("RETN", "REJT") for code, _ in _coded_lines(found.get("70"))):
-        raise not_read(message.placed(found["70"]), "/RETN/")
+    for tag, mark in (("72", RETURN_WORD), ("70", RETURN_CODE)):
+        # A return that is not laid out as one is no new payment.
+        if tag in found and (marked := mark.search(_joined(found[tag]))):
+            raise not_read(message.placed(found[tag]), f"/{marked[0].strip('/')}/")
     value_date, currency, amount = _settled(message, found["32"])
     reference, story = found["20"].lines[0].strip(), found.get("70") or found.get("72")
     payee_account, payee_name = _party(found.get("59" if message.type == "103" else "58"))
@@ -84,7 +86,8 @@ def read_payment(message: Message) -> Iterator[Draft]:
         "payee_bank": _party(found.get("57"))[1],
         "signers": [message.sender],
     }
-    yield Draft(message.place, message.row, fields, numbers)
+    aliases = real_references([reference, message.uetr]) if message.uetr else ()
+    yield Draft(message.place, message.row, fields, numbers, aliases=aliases)
 
 
 def _return(message: Message, found: dict[str, Field]) -> Draft:
@@ -97,7 +100,8 @@ def _return(message: Message, found: dict[str, Field]) -> Draft:
     day, currency, amount = _settled(message, found["32"])
     fields = {"type": "instruction.return", "instruction": quoted[0], "amount": amount, "reason": _joined(found["72"])}
     marks, stated = (found["20"].lines[0].strip(),), {"currency": currency, "day": day}
-    return Draft(message.place, message.row, fields, marks=marks, references=quoted, stated=stated)
+    references = real_references([*quoted, message.uetr])
+    return Draft(message.place, message.row, fields, marks=marks, references=references, stated=stated)
 
 
 def read_entry(message: Message) -> Iterator[Draft]:
@@ -115,7 +119,7 @@ def read_entry(message: Message) -> Iterator[Draft]:
     text = _joined(found["72"]) if "72" in found else _party(found.get("50") or found.get("52"))[1]
     entry = BankEntry(day, amount if message.type == "910" else -amount, ref, text, refs=real_references(others))
     banks = next(iter(real_references([found["20"].lines[0].strip()])), None)
-    is_return = bool(lines.keys() & {"RETN", "REJT"})
+    is_return = "72" in found and bool(RETURN_WORD.search(_joined(found["72"])))
     yield entry_draft(
         message.place, message.row, f"MT{message.type}", account, entry, banks, currency=currency, is_return=is_return
     )

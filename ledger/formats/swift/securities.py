@@ -10,6 +10,7 @@ from ledger.formats.holdings_pages import Page
 from ledger.formats.settlements import (
     confirmed,
     market_of,
+    part_told,
     pre_advice,
     pre_confirmation,
     require_outright,
@@ -146,7 +147,9 @@ def read_confirmation(message: Message) -> Iterator[Draft]:
     if not root.fields("FIAC/36:ESTT"):
         raise message.fault("there is no quantity in units or face amount")
     cash, stated = root.text("FIAC/97:CASH"), confirmed(root.one("SETDET/22:SETR"), is_free=is_free)
-    yield Draft(message.place, message.row, fields, (cash,) if cash else (), references=(trade,), stated=stated)
+    stated |= part_told("MT", fields, root.quantity("FIAC/36:PSTT"), root.text("GENL/22:PARS"))
+    numbers = (cash,) if cash else ()
+    yield Draft(message.place, message.row, fields, numbers, references=(trade,), aliases=(reference,), stated=stated)
 
 
 def read_status(message: Message) -> Iterator[Draft]:

@@ -46,7 +46,7 @@ def bound_fields(arrival: Arrival, draft: Draft) -> Iterator[dict[str, Any]]:
         return
     if "account" in COMMANDS[fields["type"]].model_fields:
         fields = with_accounts(arrival, draft, fields)
-    arrival.brings(fields := with_kind(fields))
+    arrival.brings(fields := with_kind(fields), draft.aliases)
     yield fields
 
 

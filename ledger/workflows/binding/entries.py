@@ -1,23 +1,16 @@
 """A bank's word of a credit or a debit, which the ledger may already have. Each is booked once."""
 
-from collections.abc import Callable, Iterator
-from datetime import date
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from ledger.domain.kernel.messages import Event
-from ledger.domain.values.times import DAY
-from ledger.formats.cash_entries import told_by
 from ledger.formats.content import BankEntry, BankStatement, Draft
-from ledger.formats.income import is_income
 from ledger.workflows.binding.accounts import account_of_entry
 from ledger.workflows.binding.arrival import Arrival, Order
+from ledger.workflows.binding.booked import REPORT, Booked, Word
 from ledger.workflows.binding.payments import returned
 
 Commands = Iterator[dict[str, Any]]
-# A clerk may key a movement, or a run make it, some days from the bank's own date.
-_DAYS_APART = (0, -1, 1, -2, 2, -3, 3, -4, 4)
-_DAYS_TO_REVERSE = 35
 
 
 def credit(arrival: Arrival, draft: Draft) -> Commands:
@@ -29,40 +22,49 @@ def credit(arrival: Arrival, draft: Draft) -> Commands:
         for claim in arrival.claims
         if claim.account == account and claim.left > 0 and {claim.id, claim.ref} & set(draft.references)
     ]
-    if _is_booked(arrival, draft, account, amount, by_amount=not awaited, with_steps=False):
+    if booked := arrival.cashbook.claim(account, amount, Word.of(draft), by_amount=not awaited, with_steps=False):
+        yield _advice(arrival, draft, booked)
+        return
+    if _is_to_come(arrival, draft):
         return
     is_payment = order is not None and order.kind == "instruction" and order.fields.get("account") == account
     if order and is_payment and order.status == "executed":
         if draft.stated.get("is_return") or order.fields["amount"] == amount:
             yield returned(arrival, draft, order, fields.get("text") or "returned", amount)
             return
+        if amount < order.fields["amount"] and not (awaited or order.fields.get("to_account")):
+            # It may be the payment less charges, so a return that follows must know of it.
+            awaited.append(order.id)
+            order.credits[fields["id"]] = amount
     elif order and order.id not in awaited and (not is_payment or order.status == "returned"):
         # The ledger knows whether a step of the order has booked it already.
         awaited.append(order.id)
     settles = {"settles": awaited[0]} if len(awaited) == 1 else {}
-    yield settles | fields | {"account": account, "at": arrival.dated(draft.stated["day"])}
+    yield settles | _entry(arrival, draft, account, amount, is_tied=bool(settles))
 
 
 def debit(arrival: Arrival, draft: Draft) -> Commands:
-    fields, at = draft.fields, arrival.dated(draft.stated["day"])
+    fields, at, word = draft.fields, arrival.dated(draft.stated["day"]), Word.of(draft)
     account, amount = account_of_entry(arrival, draft).name, fields["amount"]
-    order = _quoted(arrival, draft, account)
+    order, cashbook = _quoted(arrival, draft, account), arrival.cashbook
     if order and amount not in (order.fields.get("amount"), order.fields.get("closing_amount")):
         order = None
-    if draft.stated.get("is_return") and (entry := _credit_taken_back(arrival, draft, account)):
-        yield arrival.step(draft, "entry.reverse", entry=entry.command.id, reason=fields.get("text") or "reversed")
+    if draft.stated.get("is_return") and (entry := cashbook.take_back(account, amount, word)):
+        yield arrival.step(draft, "entry.reverse", entry=entry.id, reason=fields.get("text") or "reversed")
     elif order and (order.kind != "instruction" or order.status in ("executed", "returned")):
         # Its movement is spoken for, so no other entry of the file is taken for it.
-        _movement(arrival, account, BankEntry(draft.stated["day"], -amount, order.id), by_amount=False)
+        cashbook.claim(account, -amount, word._replace(references=word.references | {order.id}), by_amount=False)
         yield arrival.step(draft, "order.advise", order=order.id, advice="debited", reason=fields.get("ref"))
-    elif _is_booked(arrival, draft, account, -amount, by_amount=order is None, with_steps=True):
+    elif booked := cashbook.claim(account, -amount, word, by_amount=order is None):
+        yield _advice(arrival, draft, booked)
+    elif _is_to_come(arrival, draft):
         return
     elif order:
         at = arrival.not_before(order, at)
         yield arrival.step(draft, "instruction.execute", instruction=order.id, at=at, debited=True)
         order.status = "executed"
     elif "category" in fields:
-        yield fields | {"account": account, "at": at}
+        yield _entry(arrival, draft, account, -amount)
     else:
         # Only an order or a charge takes money out. The refusal keeps the bank's word in the journal.
         arrival.notes.append(
@@ -78,64 +80,35 @@ def _quoted(arrival: Arrival, draft: Draft, account: str) -> Order | None:
     return order if order and account in (order.fields.get("account"), order.fields.get("to_account")) else None
 
 
-def _is_booked(arrival: Arrival, draft: Draft, account: str, amount: Decimal, **how: bool) -> bool:
-    """Whether a movement of the ledger's is this one, or its day has yet to come. If so, a note says it."""
-    entry = BankEntry(draft.stated["day"], amount, text=draft.fields.get("text"), refs=draft.references)
-    if event := _movement(arrival, account, entry, **how):
-        arrival.pass_over(draft, f"the ledger has it as {event.command.id}")
-    elif entry.date > arrival.at.date():
-        arrival.pass_over(draft, f"its value date is {entry.date}, so import it again on that day")
-    return event is not None or entry.date > arrival.at.date()
+def _advice(arrival: Arrival, draft: Draft, booked: Booked) -> dict[str, Any]:
+    """The bank's word is recorded, so that a later import takes no other entry for the same movement."""
+    arrival.pass_over(draft, f"the ledger has it as {booked.id}")
+    said = {name: draft.fields.get(name) for name in ("amount", "ref", "text")}
+    return arrival.step(draft, "entry.advise", entry=booked.id, at=arrival.dated(draft.stated["day"]), **said)
 
 
-def _movement(
-    arrival: Arrival, account: str, entry: BankEntry, *, by_amount: bool = True, with_steps: bool = True
-) -> Event | None:
-    """By a reference. Else one of that day and amount, unless it has another reference of the bank's."""
-
-    def taken(day: date, fits: Callable[[Event], object]) -> Event | None:
-        movements = arrival.movements(account, day, entry.amount)
-        for index, (event, _) in enumerate(movements):
-            if (with_steps or event.command.type.startswith("cash.")) and fits(event):
-                return movements.pop(index).event
-        return None
-
-    def is_quoted(event: Event) -> bool:
-        # What a bank told of has the bank's own date, and banks use their references again.
-        return event.reference() in (entry.ref, *entry.refs) and (event.at.date() == entry.date or not _was_told(event))
-
-    def is_like(event: Event) -> bool:
-        if event.command.type.startswith("cash.") and _is_other_word(event.narrative(), entry.text):
-            return True
-        return by_amount and not _was_told(event) and not getattr(event.command, "ref", None)
-
-    quoted = (taken(entry.date + apart * DAY, is_quoted) for apart in _DAYS_APART)
-    return next(filter(None, quoted), None) or taken(entry.date, is_like)
+def _is_to_come(arrival: Arrival, draft: Draft) -> bool:
+    if (day := draft.stated["day"]) > arrival.at.date():
+        arrival.pass_over(draft, f"its value date is {day}, so import it again on that day")
+    return bool(day > arrival.at.date())
 
 
-def _is_other_word(recorded: str | None, text: str | None) -> bool:
-    """Two kinds of message about one entry need share no reference of the bank's. Only the payer's tells them apart."""
-    (was, payers), (kind, other) = told_by(recorded), told_by(text)
-    if is_income(recorded) or is_income(text):
-        return is_income(recorded) != is_income(text)
-    return None not in (was, kind) and was != kind and (payers == other or None in (payers, other))
-
-
-def _was_told(event: Event) -> bool:
-    return event.command.origin is not None and event.command.type.startswith("cash.")
-
-
-def _credit_taken_back(arrival: Arrival, draft: Draft, account: str) -> Event | None:
-    days = (draft.stated["day"] - back * DAY for back in range(_DAYS_TO_REVERSE))
-    found = [
-        event
-        for day in days
-        for event, _ in arrival.movements(account, day, draft.fields["amount"])
-        if event.command.type == "cash.credit" and event.reference() in draft.references
-    ]
-    return found[0] if len(found) == 1 else None
+def _entry(arrival: Arrival, draft: Draft, account: str, amount: Decimal, *, is_tied: bool = False) -> dict[str, Any]:
+    """A new credit or charge, which the file's later messages can find."""
+    word, day = Word.of(draft), draft.stated["day"]
+    fields = draft.fields | {"account": account, "at": arrival.dated(day)}
+    if (value_date := draft.stated.get("value_date")) not in (None, day):
+        fields["value_date"] = value_date
+    if suspect := arrival.cashbook.suspect(account, amount, word):
+        fields["may_repeat"] = suspect.id
+    booked = Booked(fields["id"], day, True, fields.get("ref"), is_tied=is_tied, words=[word])
+    arrival.cashbook.on(account, day, amount).append(booked)
+    return fields
 
 
 def unbooked(arrival: Arrival, account: str, report: BankStatement) -> Iterator[BankEntry]:
     """The entries of an intraday report that the ledger has no movement for."""
-    return (entry for entry in report.entries if entry.amount and not _movement(arrival, account, entry))
+    for entry in report.entries:
+        word = Word(REPORT, frozenset(filter(None, (entry.ref, *entry.refs))), frozenset([entry.date]))
+        if entry.amount and not arrival.cashbook.claim(account, entry.amount, word):
+            yield entry

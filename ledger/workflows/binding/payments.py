@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ledger.domain.settlement.ties import paid_by
 from ledger.domain.standing.authorization import Notice, Signed, in_force
 from ledger.errors import malformed
 from ledger.formats.content import Draft
@@ -55,13 +56,22 @@ def returned(arrival: Arrival, draft: Draft, order: Order, reason: str, amount: 
     day = draft.stated.get("day")
     at = arrival.not_before(order, arrival.dated(day))
     back = order.fields["amount"] if amount is None else amount
-    for event, _ in arrival.movements(order.fields["account"], day or arrival.at.date(), back):
-        if event.command.type == "cash.credit" and not getattr(event, "settles", None):
+    account = order.fields["account"]
+    for booked in arrival.cashbook.on(account, day or arrival.at.date(), back):
+        if booked.is_entry and not booked.is_tied:
             raise malformed(
                 draft.place,
-                f"{event.command.id} has credited just this amount on that day:"
+                f"{booked.id} has credited just this amount on that day:"
                 " if that is this money, reverse it first, and otherwise key the return",
             )
+    tied = paid_by(order.item.ties, order.id, account) if order.item else []
+    credits = {tie.subject: came for tie, came in tied if came} | order.credits
+    if credits and (came := sum(credits.values())) != back:
+        raise malformed(
+            draft.place,
+            f"{', '.join(credits)} has brought {came} back for {order.id}:"
+            " if that is this money less charges, key the return with that amount",
+        )
     order.status = "returned"
     less = {"amount": amount} if back != order.fields["amount"] else {}
     return arrival.step(draft, "instruction.return", instruction=order.id, reason=reason, at=at, **less)

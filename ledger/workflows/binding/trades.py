@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any
 
+from ledger.domain.kernel.postings import cash_moved
 from ledger.domain.values.times import end_of
 from ledger.errors import malformed
 from ledger.formats.content import Draft
 from ledger.workflows.account_numbers import account_numbered
 from ledger.workflows.binding.arrival import Arrival, Order, require_same
+from ledger.workflows.binding.early import attempt
+from ledger.workflows.binding.parts import part_confirmed
 from ledger.workflows.drafting import as_id
 
 Commands = Iterator[dict[str, Any]]
@@ -100,6 +103,11 @@ def settlement(arrival: Arrival, draft: Draft) -> Commands:
     if order.status == "settled" and all(theirs == (order.fields.get(name) or 0) for name, theirs in stated.items()):
         # A run, or another message, was first.
         yield _noted(arrival, draft, order, "confirmed")
+    elif part := part_confirmed(arrival, draft, order):
+        moved = abs(cash_moved(part.postings, order.fields.get("account") or "")) + getattr(part, "credited", 0)
+        ours = Order(order.id, order.kind, order.status, order.fields | {"amount": moved})
+        require_same(draft, ours, **{name: theirs for name, theirs in stated.items() if name != "quantity"})
+        yield _noted(arrival, draft, order, "confirmed", reason=part.command.id)
     else:
         yield fields
 
@@ -132,7 +140,7 @@ def cancellation(arrival: Arrival, draft: Draft) -> Commands:
 def reversal(arrival: Arrival, draft: Draft) -> Commands:
     """The confirmation is undone, and its order then waits: a run would only settle it again."""
     name = as_id(draft.fields["entry"], arrival.hints.prefix)
-    entry = arrival.fund.event(name)
+    entry = attempt(arrival.fund, name)[0]
     order = arrival.order_of(Draft(draft.place, draft.row, {}, references=(entry.subject,))) if entry else None
     if entry is None or order is None:
         message = (
@@ -141,7 +149,9 @@ def reversal(arrival: Arrival, draft: Draft) -> Commands:
         raise malformed(draft.place, message)
     if entry.command.type.endswith(".advise"):
         # The confirmation found the order settled, so it is that step which is undone.
-        entry = next((step for step in reversed(order.item.steps) if step.postings), entry)
+        part = getattr(entry.command, "reason", None)
+        steps = (step for step in reversed(order.item.steps) if step.postings and part in (None, step.command.id))
+        entry = next(steps, entry)
     if entry.postings:
         yield draft.fields | {"entry": entry.command.id}
     waits = _noted(arrival, draft, order, "reversed", meaning="cancelled")

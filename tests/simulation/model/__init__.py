@@ -22,7 +22,7 @@ ON_TRUST = {
     "breach.notify", "breach.reply", "breach.report", "day.close", "distribution.approve", "distribution.cancel",
     "distribution.propose", "distribution.reinvest", "entry.match", "entry.review", "fund.describe",
     "issuers.describe", "limits.check", "nav.compute", "order.waive", "peers.report", "prices.record", "rates.record",
-    "receipt.cancel",
+    "entry.advise", "receipt.cancel",
     "securities.describe", "statement.trades", "statement.valuation", "valuation.adjust",
 }  # fmt: skip
 # Any other flag is taken on trust.

@@ -13,7 +13,7 @@ RULES = {}
 # About a subject, but no step in its life.
 NO_STEPS = (
     "authorization.original", "chase.record", "entry.match", "entry.reverse", "entry.review", "order.advise",
-    "order.waive", "sending.skip", "trade.advise",
+    "entry.advise", "order.waive", "sending.skip", "trade.advise",
 )  # fmt: skip
 
 MINIMUMS = ("account.minimum", "account.open")

@@ -17,7 +17,7 @@ from tests.simulation.model.sending import file_with
 
 # The facts that can be reversed though they moved nothing.
 WITHDRAWABLE = {
-    "sending.skip", "sending.withdraw",
+    "entry.advise", "sending.skip", "sending.withdraw",
     "authorization.original", "banks.set", "cash.credit", "counterparties.propose", "counterparties.set",
     "distribution.reinvest", "entry.review", "income.report", "nav.compute", "nav.report", "order.advise",
     "order.waive", "payees.set", "peers.report", "prices.record", "rates.record", "repo.extend", "trade.advise",

@@ -188,7 +188,7 @@ class Views:
         # A credit belongs to what it is tied to, and so does what unties it.
         credit = entry.status and self.known.find(entry.command.entry or entry.id)
         tied = [tie.facts.tie for tie in ties(self.known, credit) if tie.seq <= entry.seq] if credit else []
-        tied = {"entry.reverse": tied, "entry.review": []}.get(entry.type, tied[-2:])
+        tied = {"entry.reverse": tied, "entry.review": [], "entry.advise": []}.get(entry.type, tied[-2:])
         return entry.status and id in (entry.command.about, *tied)
 
     def audit(self, id=None):

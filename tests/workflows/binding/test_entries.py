@@ -130,7 +130,9 @@ def test_a_dividend_is_awaited_once_and_is_cash_once(books, load, notice, confir
     assert (books.pick("receipts", "amount due_date"), books.balance("usd")) == ([("45.00", "2026-03-10")], "5000.00")
     assert load(VALID[confirmation], at="03-10T10:00") == ["posted"]
     banks_word = VALID["mt910"].replace("62000001", "62000002").replace("260302CNY250", "260310USD45")
-    assert load(banks_word, at="03-10T11:00") + load(mt56x(566, "K9"), at="03-10T12:00") == []
+    assert (
+        load(banks_word, at="03-10T11:00") + load(mt56x(566, "K9"), at="03-10T12:00") == ["posted +already_booked"] * 2
+    )
     assert (books.pick("receipts", "status"), books.balance("usd")) == ([("settled",)], "5045.00")
 
 

@@ -30,6 +30,10 @@ class Outgoing(Item):
     kind = "outgoing"
 
     @property
+    def status(self) -> str:
+        return super().status if self.steps else "reversed"
+
+    @property
     def is_open(self) -> bool:
         marks = [step for step in self.steps if isinstance(step, Dispatch)]
         return not marks[-1].sends if marks else bool(self.steps)

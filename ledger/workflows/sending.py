@@ -10,6 +10,7 @@ from itertools import count
 from typing import Any, NamedTuple, cast
 
 from ledger.domain.sending.contents import Message
+from ledger.domain.sending.debits import Debits
 from ledger.domain.sending.files import MOST_ORDERS, FileSent, SentFile
 from ledger.domain.sending.outgoing import Hindrance, can_go, message_for, prepared, unsent
 from ledger.domain.settlement.instruction import Instruction
@@ -82,7 +83,7 @@ def send(
     return database.conduct(fund, work, commit=not dry_run)
 
 
-def _chosen(point: Standpoint, choice: Choice) -> list[Order]:
+def _chosen(point: Standpoint, choice: Choice, debits: Debits) -> list[Order]:
     fund = point.fund
     if choice.orders:
         found = {order.id: order for order in fund.items(Order, filter(is_name, choice.orders))}
@@ -97,7 +98,8 @@ def _chosen(point: Standpoint, choice: Choice) -> list[Order]:
             raise malformed("", str(error), "since") from None
         names = (event.subject for event in fund.tagged_between(f"/{Instruction.kind}/{first}", "/instruction/9"))
         earlier = (*fund.items(Instruction, names), *(trade for trade in fund.open(Trade) if trade.day >= first))
-        found |= {order.id: order for order in earlier if can_go(order) and not order.sent()}
+        waiting = (order for order in earlier if can_go(order) and not order.sent())
+        found |= {order.id: order for order in waiting if not debits.statement_of(order)}
     if not (found or choice.since or has_routes(fund)):
         cure = "say how with sending.set, or choose orders by their ids or with `since`"
         raise NotFound(f"no account of fund {fund.id} sends its orders in files: {cure}")
@@ -111,10 +113,10 @@ def _send(
 ) -> Iterator[SentOrder]:
     fund = point.fund
     ready: dict[tuple[Message, str | None], list[Order]] = defaultdict(list)
-    left = []
-    for order in _chosen(point, choice):
+    left, debits = [], Debits(point)
+    for order in _chosen(point, choice, debits):
         message = message_for(point, order, cast(Message | None, choice.message))
-        if isinstance(found := prepared(point, order, message), Hindrance):
+        if isinstance(found := prepared(point, order, message, debits), Hindrance):
             left.append(_row(order, "left_out", message, reasons=found.reasons, details=found.details))
         else:
             ready[message, order.order.stake().account].append(order)

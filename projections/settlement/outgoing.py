@@ -5,6 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated, Any, TypedDict, Unpack, cast
 
+from ledger.domain.sending.debits import Debits
 from ledger.domain.sending.files import SentFile
 from ledger.domain.sending.outgoing import Hindrance, message_for, prepared, unsent
 from ledger.domain.settlement.order import Order
@@ -73,9 +74,10 @@ def _sent(reading: Reading, file: SentFile) -> Iterator[Row]:
 
 def _waiting(reading: Reading) -> Iterator[tuple[Order, str, Hindrance | None]]:
     point = standpoint(reading)
+    debits = Debits(point)
     for order in unsent(point):
         message = message_for(point, order)
-        found = prepared(point, order, message)
+        found = prepared(point, order, message, debits)
         yield order, message, found if isinstance(found, Hindrance) else None
 
 
@@ -107,6 +109,8 @@ def to_send(reading: Reading, through: date) -> Iterator[Task]:
         if held and held.objections:
             action, what = "order.waive", "Look into the objections: waive them, or stop it"
             fields = {"objections": "\n".join(held.reasons)}
+        elif held and "already_sent" in held.reasons:
+            action, what, fields = "sending.skip", held.words(), {}
         elif held:
             action, what, fields = "sending.skip", f"Mend it, or send it some other way: {held.words()}", {}
         assert stake.day

@@ -11,6 +11,7 @@ from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.sending.contents import Delivery, Message, Parcel, Payment
+from ledger.domain.sending.debits import Debits
 from ledger.domain.sending.outgoing import Hindrance, can_go, prepared
 from ledger.domain.settlement.obligation import Moved
 from ledger.domain.settlement.order import Dispatch, Order, outgoing_id
@@ -45,9 +46,9 @@ class SendFile(Command, name="sending.file"):
 
     def decide(self, case: Case) -> Event:
         orders, point = [case.subject(Order, name) for name in self.orders], Standpoint.of(case)
-        contents = []
+        contents, debits = [], Debits(point)
         for order in orders:
-            if isinstance(found := prepared(point, order, self.message), Hindrance):
+            if isinstance(found := prepared(point, order, self.message, debits), Hindrance):
                 raise Refusal(*found.reasons, detail=f"{order.id} cannot be sent: {found.words()}")
             contents.append(found)
         name, *others = {order.order.stake().account or "" for order in orders}
@@ -168,11 +169,13 @@ class WithdrawFile(Command, name="sending.withdraw"):
     reason: Text = Field(description="Why.")
 
     def decide(self, case: Case) -> Event:
-        sent = case.step(SentFile, ("sent",)).first
+        sent, debits = case.step(SentFile, ("sent",)).first, Debits(Standpoint.of(case))
         for order in case.fund.items(Order, sent.orders()):
             for event in (*order.steps, *order.remarks):
                 if event.seq > sent.seq and isinstance(event, Moved | Advised) and _is_an_answer(event):
                     raise Refusal("already_sent", detail=f"{event.command.id} shows that {order.id} has gone out")
+            if statement := debits.statement_of(order):
+                raise Refusal("already_sent", detail=f"{statement} shows that {order.id} has gone out")
         return case.record(FileWithdrawn, "withdrawn", freed=sent.orders(), of_payments=sent.is_of_payments())
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ledger.domain.kernel.items import Item
 from ledger.domain.kernel.messages import Event, Objection, Refusal, review_id
 from ledger.domain.sending.contents import Delivery, Message, Payment, delivery_of, payment_of
+from ledger.domain.sending.debits import Debits
 from ledger.domain.settlement.gate import against_sending
 from ledger.domain.settlement.instruction import Instruction
 from ledger.domain.settlement.order import Dispatch, Order, outgoing_id
@@ -98,10 +99,13 @@ def message_for(point: Standpoint, order: Order, asked: Message | None = None) -
     return asked or (route.payments if route else None) or "pain.001"
 
 
-def prepared(point: Standpoint, order: Order, message: Message) -> Payment | Delivery | Hindrance:
+def prepared(point: Standpoint, order: Order, message: Message, debits: Debits) -> Payment | Delivery | Hindrance:
     """What a message would say of an order now, or why it must stay."""
     try:
         _require_unsent(point, order)
+        if statement := debits.statement_of(order):
+            cure = "if it went another way, record that with sending.skip"
+            raise Refusal("already_sent", detail=f"statement {statement} shows that {order.id} is debited: {cure}")
         if found := against_sending(order, point):
             codes = tuple(sorted({each.code for each in found}))
             return Hindrance(codes, tuple(each.text for each in found if each.text), tuple(found))

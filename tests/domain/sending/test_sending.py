@@ -152,6 +152,48 @@ def test_a_file_that_the_bank_has_answered_cannot_be_withdrawn(fund):
     assert said(_withdraw(fund, file)) == "refused already_sent"
 
 
+def _stated(fund, day, *entries):
+    lines = [{"date": f"2026-03-0{day}", "amount": amount, "ref": ref} for amount, ref in entries]
+    closing = str(1000000 + sum(int(amount) for amount, _ in entries))
+    fields = {"account": "custody", "date": f"2026-03-0{day}", "closing": closing, "entries": lines}
+    return fund.do("statement.cash", f"03-0{day}T18:00", id=f"S-{day}", **fields)
+
+
+# By its reference, by its day and amount, less a charge, and a day late.
+DEBITS = [(2, "-101", "I-1"), (2, "-101", None), (2, "-103", "I-1"), (3, "-101", "I-1")]
+
+
+@pytest.mark.parametrize(("day", "amount", "ref"), DEBITS)
+def test_a_payment_that_a_statement_shows_is_not_sent(fund, day, amount, ref):
+    fund.paid("I-1")
+    fund.paid("I-2", amount="7")
+    if day == 3:
+        _stated(fund, 2)
+    _stated(fund, day, (amount, ref))
+    assert fund.waiting() == ["I-1 left_out already_sent", "I-2 ready"]
+    assert _tasks(fund, "03-04T08:00") == [("I-1", "sending.skip"), ("I-2", "sending.file")]
+    assert said(fund.do("sending.file", "03-04T09:00", message="pain.001", orders=["I-1"])) == "refused already_sent"
+    assert fund.sends(at="03-04T09:00", since="2026-03-01") == ["I-2 sent", "I-1 left_out already_sent"]
+    fund.do("statement.withdraw", "03-04T10:00", statement=f"S-{day}", reason="Another account's")
+    assert fund.sends(at="03-04T11:00") == ["I-1 sent"]
+
+
+def test_nor_is_one_that_was_executed_after_the_statement_came(fund):
+    _stated(fund, 2, ("-101", "I-1"))
+    fund.paid("I-1")
+    assert fund.sends(at="03-03T09:00") == ["I-1 left_out already_sent"]
+
+
+@pytest.mark.parametrize(("day", "amount", "ref"), DEBITS)
+def test_a_file_whose_payment_a_statement_shows_cannot_be_withdrawn(fund, day, amount, ref):
+    fund.paid("I-1")
+    file = fund.send()[0].file
+    if day == 3:
+        _stated(fund, 2)
+    _stated(fund, day, (amount, ref))
+    assert (said(_withdraw(fund, file, "03-04T09:00")), fund.waiting()) == ("refused already_sent", [])
+
+
 def test_what_went_another_way_is_taken_off_the_list(fund):
     fund.do("account.open", "08:00", account="usd", currency="USD")
     fund.paid("FX", kind="fx", to_account="usd", to_amount="14", payee_name=None, payee_account=None)

@@ -29,6 +29,9 @@ def send(case, c):
     for name, life in zip(c.orders, lives, strict=True):
         refuse_if(_has_gone(case.book, name), "already_sent")
         case.step(life, "executed")
+    # Whether a statement has paired it.
+    if debited := case.trusted("already_sent"):
+        raise Refused(*debited)
     return Decision("sent", flags=case.trusted("late"))
 
 

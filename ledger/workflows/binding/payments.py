@@ -8,12 +8,15 @@ from ledger.domain.standing.authorization import Notice, Signed, in_force
 from ledger.errors import malformed
 from ledger.formats.content import Draft
 from ledger.workflows.binding.arrival import Arrival, Order, require_same
+from ledger.workflows.binding.sent import require_its_file
 
 Commands = Iterator[dict[str, Any]]
 
 
 def _payment(arrival: Arrival, draft: Draft) -> Order | None:
     order = arrival.order_of(draft, draft.stated.get("original"))
+    if order and order.item:
+        require_its_file(draft, order.item)
     if order:
         require_same(draft, order, currency=draft.stated.get("currency"), amount=draft.stated.get("original"))
     elif "whole_message" in draft.stated:

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ledger.domain.kernel.fund import Fund
-from ledger.domain.sending.files import sent_under
+from ledger.domain.sending.contents import MESSAGE_ID
+from ledger.domain.sending.files import FileSent, sent_under
+from ledger.domain.settlement.order import Order
 from ledger.errors import malformed
+from ledger.formats.cash_entries import real_references
 from ledger.formats.content import Draft
 
 
@@ -17,6 +20,23 @@ def orders_sent(fund: Fund, draft: Draft, reference: str | None) -> list[str]:
         cure = "reverse the withdrawal if you can, and see that nothing is paid twice"
         raise malformed(draft.place, f"it answers {found[0][0].id}, which was withdrawn as never sent: {cure}")
     return standing
+
+
+def require_its_file(draft: Draft, order: Order) -> None:
+    """Funds may use the same ids, so the answer to another file is about another payment."""
+    quoted = draft.references if "whole_message" in draft.stated else real_references([draft.stated.get("message")])
+    sent = next(reversed(order.dispatches()), None)
+    if not quoted or not isinstance(sent, FileSent):
+        return
+    # The manager who calls a payment off quotes the message that instructed it.
+    if draft.fields["type"] == "instruction.cancel" and not any(map(MESSAGE_ID.fullmatch, quoted)):
+        return
+    # A bank further on quotes the message that it got, but the UETR stays.
+    own = {sent.message_id.casefold(), *(line.uetr for line in sent.lines if line.order == order.id)}
+    if own.isdisjoint(name.casefold() for name in (*quoted, *draft.references)):
+        cure = "see whose it is, and deal with it by hand"
+        message = f"it answers the message {quoted[0]}, but {order.id} went out in {sent.message_id}: {cure}"
+        raise malformed(draft.place, message)
 
 
 def one_for_each(fund: Fund, draft: Draft) -> Iterator[Draft]:

@@ -37,6 +37,8 @@ def _of(sent, text):
 def test_by_the_reference_that_was_made_for_it_or_by_its_uetr(books, sent, load, message, quoted):
     assert (len(sent["sent_as"]) <= 35, sent["sent_as"].isalnum(), sent["sent_as"].isascii()) == (True, True, True)
     answer = message.replace(QUOTED, quoted.format(**sent))
+    # A UETR holds whichever message is quoted.
+    answer = answer if "UETR" in quoted else _of(sent, answer)
     assert load(answer, at="03-03T10:00") + load(answer, at="03-03T11:00") == ["returned", "duplicate"]
     assert (_statuses(books), books.balance()) == (["returned", "executed"], "999993.00")
 
@@ -73,6 +75,12 @@ def test_an_answer_that_does_not_fit_the_file_is_left_to_a_person(books, sent, l
     with pytest.raises(MalformedInput, match="withdrawn as never sent"):
         load(_of(sent, messages.pain002(**{"I-2": "RJCT"})), at="12:00")
     assert _statuses(books) == ["executed"] * 3
+
+
+def test_another_file_s_rejection_does_not_return_a_payment_of_the_same_id(books, sent, load):
+    with pytest.raises(MalformedInput, match=f"the message M1, but I-2 went out in {sent['message_id']}"):
+        load(messages.pain002(**{"I-2": "RJCT"}), at="12:00")
+    assert _statuses(books) == ["executed"] * 2
 
 
 def test_a_depository_s_status_finds_its_trade(books, load):

@@ -43,6 +43,8 @@ class BankStatement:
     # Neither a report from the middle of a day nor a training message stands for the day's statement.
     is_intraday: bool = False
     is_training: bool = False
+    # When the bank made it, which tells a correction from what it corrects.
+    created: datetime.datetime | None = field(default=None, compare=False)
 
 
 @dataclass(slots=True)

@@ -1,7 +1,7 @@
 """Knowing the rows that a fund already has, however their file was sorted, mended or added to."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import count
 
@@ -188,10 +188,14 @@ def _events(fund: Reading, seqs: range) -> Iterator[Event]:
 
 def statements_named(fund: Reading, commands: list[Command]) -> list[Command]:
     taken: set[str] = set()
-    return [_statement_named(fund, each, taken) if isinstance(each, Statement) else each for each in commands]
+    periods = Counter(each.period() for each in commands if isinstance(each, Statement))
+    return [
+        _statement_named(fund, each, taken, periods[each.period()] == 1) if isinstance(each, Statement) else each
+        for each in commands
+    ]
 
 
-def _statement_named(fund: Reading, command: Statement, taken: set[str]) -> Command:
+def _statement_named(fund: Reading, command: Statement, taken: set[str], is_alone: bool) -> Command:
     """The last statement of the period if this one would only repeat its findings, else this under a new id."""
     last = next(fund.history.newest(command.period()), None)
     if (
@@ -202,11 +206,26 @@ def _statement_named(fund: Reading, command: Statement, taken: set[str]) -> Comm
     ):
         taken.add(last.subject)
         return last.command
+    if (old := _superseded(fund, command, is_alone)) and old.id not in taken:
+        taken.add(old.id)
+        return old
     stem = getattr(command, "account", command.type.partition(".")[2])[:150]
     names = (f"{stem}-{command.date:%Y%m%d}-{attempt}" for attempt in count(1))
     name = next(name for name in names if name not in taken and not fund.event(name))
     taken.add(name)
     return command.model_copy(update={"id": name})
+
+
+def _superseded(fund: Reading, command: Statement, is_alone: bool) -> Statement | None:
+    """This statement as its file brought it before, if a different one has since taken its place."""
+    said, events = _said(command, fund), fund.history.newest(command.period())
+    standing = (event for event in events if isinstance(event, Reconciled) and not event.is_withdrawn(fund))
+    if (last := next(standing, None)) is None or _said(last.command, fund) == said or command.origin is None:
+        return None
+    own = (e.command for e in standing if e.command.origin and e.command.origin.sha256 == command.origin.sha256)
+    # If the file has just one statement of the period, only the user's flags can have made it differ.
+    is_same_file = last.command.origin and last.command.origin.sha256 == command.origin.sha256
+    return None if is_same_file and is_alone else next((old for old in own if _said(old, fund) == said), None)
 
 
 def _was_in_format_1(last: Reconciled, command: Statement, fund: Reading) -> bool:

@@ -1,8 +1,9 @@
 """A bank's reports on an account, of any version: statements in camt.053, intraday in camt.052, entries in camt.054."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from ledger.formats.cash_entries import entry_draft, real_references
@@ -78,6 +79,10 @@ def _begun(node: Node, message: Node) -> BankStatement:
     statement = BankStatement(
         node.place, node.row, node.account("Acct") if node.one("Acct/Id/*") else None, node.text("Acct/Ccy")
     )
+    # One that cannot be read is as good as none.
+    with suppress(ValueError, OverflowError, OSError):
+        created = datetime.fromisoformat(node.text("CreDtTm") or message.text("GrpHdr/CreDtTm") or "")
+        statement.created = created if created.timestamp() > 0 else None
     if page := node.one("StmtPgntn RptPgntn NtfctnPgntn") or message.one("GrpHdr/MsgPgntn"):
         statement.continues = (page.text("PgNb") or "1").lstrip("0") not in ("", "1")
         statement.is_continued = page.meaning("LastPgInd", "yes_no") == "no"

@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import partial
+from functools import cache, partial
 
 from ledger.domain.kernel.messages import Command
+from ledger.domain.sending.files import sent_under
 from ledger.errors import MalformedInput, NotFound, Problem
 from ledger.formats import bundles
 from ledger.formats.content import BankStatement, Content, Draft
@@ -22,6 +23,7 @@ from ledger.journal.writer import Journal
 from ledger.workflows.importing import commands_for
 from ledger.workflows.inbox.placing import Directory, Part
 from ledger.workflows.inbox.report import ImportReport, Note, Placed, Unplaced, report_of
+from ledger.workflows.inbox.rivals import days_stated, in_doubt, made_at
 from ledger.workflows.posting import setting
 
 # Changes, or raises over, the commands of one file for one fund before they are posted.
@@ -63,7 +65,11 @@ class Delivery:
             for each in funds[:1]:
                 # A mistyped flag is no fault of each file.
                 moment("at", hints.values.get("at"), each.zone)
-            self._directory = Directory(funds, covers)
+            self._directory = Directory(funds, covers, cache(self._senders))
+
+    def _senders(self, message_id: str) -> list[str]:
+        with self._database.session() as session:
+            return [fund.id for fund in readings(session, {}) if any(sent_under(fund, message_id))]
 
     def take(self, files: Iterable[bundles.Found]) -> None:
         for name, data, fault in files:
@@ -121,21 +127,29 @@ def _is_statement(draft: Draft) -> bool:
     return str(draft.fields.get("type")).startswith("statement.")
 
 
-def _turn(content: Content) -> tuple[bool, bool, int, int, str]:
+def _turn(content: Content) -> tuple[bool, bool, int, int, str, float]:
     """Orders first, then what answers them, and last the statements that show them all, oldest first."""
     stated = [draft for draft in content.drafts if _is_statement(draft)]
     ranks = {_RANK.get(str(draft.fields.get("type")), 0) for draft in content.drafts if not _is_statement(draft)}
     days = [*(page.date or date.max for page in content.statements), *(draft.fields.get("date") for draft in stated)]
-    return bool(days), not ranks, min(ranks, default=0), max(ranks, default=0), min(map(str, days), default="")
+    first, made = min(map(str, days), default=""), made_at(content)
+    return bool(days), not ranks, min(ranks, default=0), max(ranks, default=0), first, made.timestamp() if made else 0
 
 
 def _post(documents: list[Document], number: str | None, vet: Vetting, journal: Journal) -> ImportReport:
     """What one file holds for one fund is recorded whole or not at all, as it is when the fund is named."""
     fund, placed, unplaced, notes = journal.state.id, list[Placed](), list[Unplaced](), list[Note]()
-    for whole in documents:
+    doubts = None
+    for turn, whole in enumerate(documents):
         # Binding adds to the notes, and the transaction may be run again.
         document = replace(whole, content=replace(whole.content, notes=[]))
         reading = Reading(journal.index.session, fund, {})
+        if doubts is None and days_stated(whole.content):
+            # Not sooner, since the files before may open the accounts.
+            doubts = in_doubt(reading, documents, number)
+        if doubts and turn in doubts:
+            unplaced.append(_unplaced(document.name, None, fund, doubts[turn]))
+            continue
         try:
             commands = commands_for(reading, document, number)
         except (MalformedInput, NotFound) as error:

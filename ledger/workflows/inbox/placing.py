@@ -1,4 +1,4 @@
-"""Telling whose a row or a statement is, by its fund code or its account number."""
+"""Telling whose a row or a statement is, by its fund code, its account number or the file that it answers."""
 
 import re
 from collections import defaultdict
@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from ledger.domain.sending.contents import MESSAGE_ID
 from ledger.domain.standing.account import Accounts
 from ledger.domain.standing.charter import Charter
 from ledger.domain.values.fields import shown
@@ -36,8 +37,11 @@ class Part(NamedTuple):
 class Directory:
     """Every fund is looked at, so that what could be a stranger's is not placed. Only the caller's are named."""
 
-    def __init__(self, funds: Iterable[Reading], covers: Callable[[str], bool]) -> None:
-        self._covers = covers
+    def __init__(
+        self, funds: Iterable[Reading], covers: Callable[[str], bool], senders: Callable[[str], list[str]]
+    ) -> None:
+        """`senders` gives the funds that sent a file under a message id."""
+        self._covers, self._senders = covers, senders
         self._funds: list[str] = []
         self._by_code: defaultdict[str, set[str]] = defaultdict(set)
         self._numbers: list[tuple[str, str, str, str]] = []
@@ -64,7 +68,8 @@ class Directory:
         strays = []
         for row in rows:
             numbers = tuple(map(str, filter(None, _numbers_of(row)))) or (str(given.get("account") or ""),)
-            clues = Clues(_code_of(row) or common, tuple(n for n in numbers if n and n not in self._account_names))
+            code = _code_of(row) or common or self._sender_of(row)
+            clues = Clues(code, tuple(n for n in numbers if n and n not in self._account_names))
             if clues not in self._known:
                 self._known[clues] = self._owner(clues)
             owner = self._known[clues]
@@ -82,6 +87,13 @@ class Directory:
             # All that the file says of its fund must then agree, as when the fund is named.
             parts = {fund: replace(content, notes=[]) for fund in parts}
         return [Part(fund, replace(document, content=part)) for fund, part in parts.items()], strays
+
+    def _sender_of(self, row: Draft | BankStatement) -> str | None:
+        if not isinstance(row, Draft):
+            return None
+        quoted = row.references if "whole_message" in row.stated else (row.stated.get("message") or "",)
+        funds = {fund for name in quoted if MESSAGE_ID.fullmatch(name) for fund in self._senders(name)}
+        return next(filter(self._covers, funds), None) if len(funds) == 1 else None
 
     def _is_among(self, fund: str, codes: Iterable[str]) -> bool:
         return any(fund in self._coded(code) for code in codes)

@@ -10,6 +10,7 @@ from ledger import Ledger, MalformedInput, NotFound
 from tests.app.web.serving import lengths
 from tests.books import OPENED
 from tests.desks import AT, amounts, mt940, open_funds, payment, sheet, write, zipped
+from tests.formats.messages import pain002
 
 
 @pytest.fixture
@@ -194,3 +195,19 @@ def test_the_first_word_is_a_fund_as_it_always_was_and_a_doubt_about_it_stops_th
 @pytest.mark.parametrize("written", ["0011110002", "EXMPCNSH/11110002", "11110002CNY", "DE44500105170011110002"])
 def test_a_statement_finds_its_fund_however_the_bank_writes_the_number(funds, take, written):
     assert [part.fund for part in take({"a.sta": mt940(written)}).placed] == ["F2"]
+
+
+@pytest.mark.both_stores
+@pytest.mark.parametrize("answer", [pain002(**{"I-1": "RJCT"}), pain002("<GrpSts>RJCT</GrpSts>")], ids=["one", "all"])
+def test_an_answer_goes_to_the_fund_that_sent_the_file(ledger, funds, take, answer):
+    for books in funds[:2]:
+        books.submit("I-1")
+        books.execute("I-1", "10:00")
+        ledger.send(books.fund, ["I-1"], at="2026-03-02T11:00")
+    quoted = f">{funds[1].view('outgoing')[0]['message_id']}<"
+    files = {
+        "answer.xml": answer.replace(">M1<", quoted).replace(">B<", quoted).replace("«", "").replace("»", "").encode()
+    }
+    noon = {"values": {"at": "2026-03-02T12:00"}}
+    assert (take(files, "F1", **noon).recorded, take(files, **noon).unplaced) == (0, [])
+    assert [books.pick("instructions", "status") for books in funds[:2]] == [[("executed",)], [("returned",)]]

@@ -1,4 +1,4 @@
-"""`custody import`, `reconcile`, `inspect` and `template`."""
+"""`custody reconcile`, `inspect` and `template`, and what `import` shares with them."""
 
 import os
 import sys
@@ -17,14 +17,17 @@ from ledger.formats.language import LANGUAGES, Language
 from ledger.formats.options import FileOptions, values_from
 from ledger.formats.out.table import cell, printable
 from ledger.formats.tables.vocabulary import KINDS, TEMPLATES
-from ledger.workflows.importing import import_document, inspect_file, open_document, open_statement
+from ledger.workflows.importing import import_document, inspect_file, open_statement
 from projections.reconciliation.breaks import reconciliation_breaks
 
 _NOTES_SHOWN = 20
 
 
-def _file_arguments(parser: ArgumentParser) -> None:
+def _file_argument(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="A table, a SWIFT message or ISO 20022 XML.")
+
+
+def _reading_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--kind", choices=list(KINDS), help="The kind of table. Default: by its headings.")
     parser.add_argument("--mapping", metavar="TOML", help="A file that names the columns of another layout.")
     parser.add_argument("--sheet", help="The one sheet to read. Default: all that have known headings.")
@@ -40,7 +43,7 @@ def _file_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--language", choices=LANGUAGES, default="en", help="Of notes and errors. Default: en.")
 
 
-def _file_options(options: Namespace) -> FileOptions:
+def file_options(options: Namespace) -> FileOptions:
     values = values_from(options.set)
     values |= {name: given for name in ("account", "date", "at", "by") if (given := getattr(options, name, None))}
     names = ("mapping", "kind", "encoding", "sheet", "date_order", "decimal", "prefix")
@@ -53,8 +56,13 @@ def _print_notes(notes: list[str], language: str) -> None:
         print(f"custody: note: {printable(Language(language).sentence(note))}", file=sys.stderr)
 
 
+def _inspect_arguments(parser: ArgumentParser) -> None:
+    _file_argument(parser)
+    _reading_arguments(parser)
+
+
 def _inspect(options: Namespace) -> int:
-    found = inspect_file(options.file, **_file_options(options))
+    found = inspect_file(options.file, **file_options(options))
     if options.json:
         print_json([found])
         return 0
@@ -86,7 +94,7 @@ def _print_commands(commands: list[dict[str, Any]]) -> None:
             print_table([names | row for row in rows], list(names), "  " if rows is commands else "      ")
 
 
-def _post_document(options: Namespace, ledger: Ledger, document: Document) -> int:
+def post_document(options: Namespace, ledger: Ledger, document: Document) -> int:
     number = getattr(options, "number", None)
     results = import_document(database_of(ledger), options.fund, document, number=number, dry_run=options.dry_run)
     status = report(options, [results], len(results))
@@ -105,33 +113,23 @@ def _print_breaks(ledger: Ledger, results: list[Result]) -> None:
         print_table(rows, ("id", "kind", "status", "date", "security", "ref", "ledger", "external"))
 
 
-def _posting_arguments(parser: ArgumentParser) -> None:
-    _file_arguments(parser)
+def posting_arguments(parser: ArgumentParser) -> None:
+    _reading_arguments(parser)
     parser.add_argument("--by", help="Who imports it. Default: the login name.")
     parser.add_argument("--dry-run", action="store_true", help="Show what would be decided, and record nothing.")
-
-
-def _import_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("fund", metavar="FUND", help="The fund.")
-    _posting_arguments(parser)
-    parser.add_argument("--account", help="The cash account, if the file does not say.")
-
-
-def _import(options: Namespace) -> int:
-    with all_or_nothing(), open_to_write(options) as ledger:
-        return _post_document(options, ledger, open_document(options.file, _file_options(options)))
 
 
 def _reconcile_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("fund", metavar="FUND", help="The fund.")
     parser.add_argument("account", nargs="?", metavar="ACCOUNT", help="The cash account. Default: by its number.")
-    _posting_arguments(parser)
+    _file_argument(parser)
+    posting_arguments(parser)
     parser.add_argument("--number", help="The account as the file names it. Default: the account's number.")
 
 
 def _reconcile(options: Namespace) -> int:
     with all_or_nothing(), open_to_write(options) as ledger:
-        return _post_document(options, ledger, open_statement(options.file, options.account, _file_options(options)))
+        return post_document(options, ledger, open_statement(options.file, options.account, file_options(options)))
 
 
 def _template_arguments(parser: ArgumentParser) -> None:
@@ -152,14 +150,6 @@ def _template(options: Namespace) -> int:
 
 
 ACTIONS = {
-    "import": Action(
-        "import",
-        "Record what a spreadsheet, a SWIFT message or an ISO 20022 file holds.\n\n"
-        "The format is told from the content. Importing a file twice records nothing twice.",
-        "F1 instructions.xlsx --dry-run",
-        _import_arguments,
-        _import,
-    ),
     "reconcile": Action(
         "reconcile",
         "Compare a statement or a valuation table with the ledger, and record the breaks.\n\n"
@@ -169,7 +159,7 @@ ACTIONS = {
         _reconcile,
     ),
     "inspect": Action(
-        "inspect", "Show how a file reads, and record nothing.", "statement.sta", _file_arguments, _inspect
+        "inspect", "Show how a file reads, and record nothing.", "statement.sta", _inspect_arguments, _inspect
     ),
     "template": Action(
         "template", "Write a workbook to fill in and import.", "instructions", _template_arguments, _template

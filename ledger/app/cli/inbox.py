@@ -1,4 +1,4 @@
-"""`custody import` of many files, with or without a fund, and of those that land in a folder."""
+"""`custody import` of one file or many, with or without a fund, and of those that land in a folder."""
 
 import glob
 import os
@@ -13,8 +13,7 @@ from pathlib import Path
 
 from ledger.api import Ledger, database_of
 from ledger.app.cli.action import Action, location, open_to_write
-from ledger.app.cli.files import ACTIONS as OF_FILES
-from ledger.app.cli.files import _file_options
+from ledger.app.cli.files import file_options, post_document, posting_arguments
 from ledger.app.cli.output import complain, plural, print_json, print_table, progress
 from ledger.app.cli.post import all_or_nothing
 from ledger.errors import LedgerError, NotFound, Problem, StorageError
@@ -22,22 +21,22 @@ from ledger.formats.bundles import is_bundle
 from ledger.formats.language import Language
 from ledger.formats.options import FileOptions, hints_from
 from ledger.formats.out.table import printable
+from ledger.workflows.importing import open_document
 from ledger.workflows.inbox.delivery import Delivery
 from ledger.workflows.inbox.report import ImportReport
 from ledger.workflows.inbox.watching import DONE, FAILED, QUIET_SECONDS, Watcher
 
-_OF_ONE_FILE = OF_FILES["import"]
 _LINES_SHOWN = 200
 _POLL_SECONDS, _RETRY_SECONDS = 0.5, 5
 
 
 def _arguments(parser: ArgumentParser) -> None:
-    _OF_ONE_FILE.arguments(parser)
-    fund, files = (each for each in parser._actions if not each.option_strings)
-    fund.metavar, fund.help = "[FUND]", "The fund. Default: each row's own."  # not a message
-    files.nargs, files.help = "+", "A file, a folder or a zip archive."  # not a message
+    fund = parser.add_argument("fund", metavar="[FUND]", help="The fund. Default: each row's own.")
+    files = parser.add_argument("file", nargs="+", metavar="FILE", help="A file, a folder or a zip archive.")
     # With `?` or `*`, argparse would not let a flag stand between the two.
     fund.required = files.required = False
+    posting_arguments(parser)
+    parser.add_argument("--account", help="The cash account, if the file does not say.")
     parser.add_argument("--watch", metavar="FOLDER", help="Take files as they land there, until stopped.")
     parser.add_argument(
         "--quiet-for", type=float, metavar="SECONDS", help="How long a watched file must stay unchanged. Default: 3."
@@ -48,11 +47,10 @@ def _import(options: Namespace) -> int:
     with all_or_nothing(), open_to_write(options) as ledger:
         fund, files = _fund_and_files(options, ledger)
         if options.watch:
-            return _watch(options, ledger, fund, _file_options(options))
+            return _watch(options, ledger, fund, file_options(options))
         if fund is None or not _is_single(files):
-            return _import_many(options, ledger, fund, files, _file_options(options))
-    options.file = files[0]
-    return _OF_ONE_FILE.run(options)
+            return _import_many(options, ledger, fund, files, file_options(options))
+        return post_document(options, ledger, open_document(files[0], file_options(options)))
 
 
 def _fund_and_files(options: Namespace, ledger: Ledger) -> tuple[str | None, list[str]]:
@@ -181,7 +179,7 @@ ACTIONS = {
         "With no fund, each row goes to its own, by its fund code or its account number.\n"
         "The format is told from the content. Importing a file twice records nothing twice.\n"
         "Exit status: 0; 1 if something was refused or not placed; 2 if nothing could be read or placed.",
-        _OF_ONE_FILE.example,
+        "F1 instructions.xlsx --dry-run",
         _arguments,
         _import,
     )

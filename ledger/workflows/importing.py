@@ -62,13 +62,17 @@ def import_document(
         return rehearse(database, fund, commands) if dry_run else post(database, commands)
 
 
+def fund_key(name: str) -> str:
+    """A fund's code or name as it is compared. A spreadsheet may have dropped a code's leading zeros."""
+    return narrow(name).casefold().lstrip("0")
+
+
 def _require_own(fund: Reading, document: Document) -> None:
     """One fund must not pay on a sheet that was meant for another."""
     own = (fund.id, fund.register(Charter).name, document.hints.values.get("fund", fund.id))
-    # A spreadsheet may have dropped a code's leading zeros.
-    names = {narrow(str(name)).casefold().lstrip("0") for name in own}
+    names = {fund_key(str(name)) for name in own}
     for name, place in document.content.funds.items():
-        if name.casefold().lstrip("0") not in names:
+        if fund_key(name) not in names:
             cure = "If that is this fund's own code, give it with --set fund=CODE"
             raise malformed(place, f"is {shown(name)}, but the file is being imported into {fund.id}. {cure}", "fund")
 

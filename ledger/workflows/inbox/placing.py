@@ -16,6 +16,7 @@ from ledger.formats.document import Document
 from ledger.formats.tables.cells import narrow
 from ledger.journal.reading import Reading
 from ledger.workflows.account_numbers import is_same_account
+from ledger.workflows.importing import fund_key
 
 # An account may be named by its number. A name such as `custody` tells no fund from another.
 _NUMBERED = re.compile(r"[0-9]{6}")
@@ -50,7 +51,7 @@ class Directory:
         for fund in funds:
             self._funds.append(fund.id)
             for name in (fund.id, fund.register(Charter).name):
-                self._by_code[_key(name)].add(fund.id)
+                self._by_code[fund_key(name)].add(fund.id)
             for account in fund.register(Accounts).by_name.values():
                 is_numbered = _NUMBERED.search(account.name)
                 if not is_numbered and covers(fund.id):
@@ -104,7 +105,7 @@ class Directory:
         return next(iter(codes)) if len(funds) == 1 else None
 
     def _coded(self, code: str) -> set[str]:
-        return {code} if code in self._funds else self._by_code.get(_key(code), set())
+        return {code} if code in self._funds else self._by_code.get(fund_key(code), set())
 
     def _owner(self, clues: Clues) -> str | Problem:
         holders = {
@@ -138,11 +139,6 @@ class Directory:
 
 def _digits(number: str) -> str:
     return re.sub("[^0-9]", "", narrow(number)).lstrip("0")
-
-
-def _key(name: str) -> str:
-    """A fund's code or name as it is compared. A spreadsheet may have dropped a code's leading zeros."""
-    return narrow(name).casefold().lstrip("0")
 
 
 def _code_of(row: Draft | BankStatement) -> str | None:

@@ -112,7 +112,7 @@ CLOSING = {
     "unsettled_items": "something that was due by this day is still open",
     "unreviewed_entries": "an entry of this day or before awaits review, and the terms let no day close over one",
     "open_breaks": "a break of this day or before is still open",
-    "cash_not_reconciled": "an account has no statement for the day, or has changed since",
+    "cash_not_reconciled": "an account has no statement for the day that adds up, or has changed since",
     "holdings_not_reconciled": "the holdings have no statement for the day, or have changed since",
     "trades_not_reconciled": "the day's trades were not compared with the manager's, or have changed since",
 }

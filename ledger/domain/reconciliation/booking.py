@@ -11,6 +11,7 @@ from ledger.domain.kernel.messages import Event, Refusal
 from ledger.domain.reconciliation.balances import Balances
 from ledger.domain.reconciliation.breaks import Reconciliation
 from ledger.domain.reconciliation.coverage import Coverage
+from ledger.domain.reconciliation.entered import entered_already
 from ledger.domain.reconciliation.handling import BreakCommand
 from ledger.domain.reconciliation.life import BreakStep, Life, Marks, given
 from ledger.domain.reconciliation.records import Break
@@ -50,8 +51,11 @@ class BookBreak(BreakCommand, name="break.book"):
         if (amount > 0) != (self.category == "interest"):
             raise Refusal("invalid_amount", detail="interest comes in, and a charge goes out")
         coverage = Coverage(case.fund, known_account(case, statement.account), case.zone)
-        if keyed := _keyed_since(coverage, statement, found):
-            raise Refusal("already_entered", detail=f"{keyed} has the same amount")
+        if keyed := entered_already(coverage, statement, found):
+            names = ", ".join(keyed)
+            if keyed[1:]:
+                raise Refusal("already_entered", detail=f"{names} add up to the same amount")
+            raise Refusal("already_entered", detail=f"{names} has the same amount")
 
         # It is decided as any other credit or debit is.
         trial = copy(case)
@@ -81,17 +85,6 @@ class BookBreak(BreakCommand, name="break.book"):
         if self.category == "interest":
             return CreditCash.model_validate({"type": "cash.credit", **fields})
         return DebitCash.model_validate({"type": "cash.debit", "category": self.category, **fields})
-
-
-def _keyed_since(coverage: Coverage, statement: Reconciliation, found: Break) -> str | None:
-    """An entry for the same money that no statement has taken in yet."""
-    fund, last = coverage.fund, coverage.last_compared() or statement.first
-    seqs = [seq for seq, _, amount in coverage.changes_since(last.seq) if amount == found.difference()]
-    for event in fund.history.events(seqs):
-        is_keyed = isinstance(event.command, CreditCash | DebitCash) and not fund.is_reversed(event)
-        if is_keyed and (not found.ref or event.reference() in (event.subject, found.ref)):
-            return event.subject
-    return None
 
 
 class BreakBooked(BreakStep, Settling):

@@ -220,5 +220,15 @@ def break_named(fund: Fund, break_id: str) -> tuple[Reconciliation, Life] | None
     return (statement, life) if statement and life else None
 
 
+def heir_of(fund: Fund, statement: Reconciliation, life: Life) -> Life | None:
+    """What a superseded break has become, however often it was stated again."""
+    for event in (*life.steps, statement.superseded_by):
+        if isinstance(event, Compared) and event.seq > statement.first.seq:
+            for each in event.inherited:
+                if each.was == life.id and (found := break_named(fund, f"{event.command.id}/{each.number}")):
+                    return heir_of(fund, *found) if found[1].is_superseded else found[1]
+    return None
+
+
 def open_breaks(fund: Fund) -> Iterator[tuple[Reconciliation, Life]]:
     return ((statement, life) for statement in fund.open(Reconciliation) for life in statement.open_lives())

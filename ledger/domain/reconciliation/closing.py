@@ -65,7 +65,8 @@ def _obstacles(fund: Fund, terms: Terms, day: date, zone: tzinfo) -> Iterator[tu
                 for event in latest.values()
                 if isinstance(cash := event.command, ReconcileCash) and cash.account == name and cash.span()[0] <= day
             )
-            if not any(event.still_holds(fund, zone) for event in covering):
+            # One that contradicts itself proves nothing, even where it agrees with us.
+            if not any("does_not_add_up" not in event.flags and event.still_holds(fund, zone) for event in covering):
                 yield "cash_not_reconciled", name
     for key, quantity in fund.totals("securities", end).items():
         if quantity < 0:

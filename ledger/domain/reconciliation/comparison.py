@@ -1,21 +1,22 @@
 """Matching an account's lines, and what follows for its breaks."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import accumulate
 from typing import Any
 
 from ledger.domain.reconciliation.balances import BALANCE, Balances
 from ledger.domain.reconciliation.breaks import Reconciliation
-from ledger.domain.reconciliation.coverage import Coverage
+from ledger.domain.reconciliation.coverage import LONGEST_STATEMENT, Coverage
 from ledger.domain.reconciliation.gathering import Gathering
 from ledger.domain.reconciliation.life import Findings, Life, given
-from ledger.domain.reconciliation.lines import CashStatement, Line, break_of
-from ledger.domain.reconciliation.matching import Match, Matching
+from ledger.domain.reconciliation.lines import CashStatement, Line, break_of, moved
+from ledger.domain.reconciliation.matching import Match, Matching, grouped
 from ledger.domain.reconciliation.records import BY_HAND, Break, Link, Pair, Span
 from ledger.domain.values.fields import LAST_YEAR
 from ledger.domain.values.money import ZERO
+from ledger.domain.values.times import DAY
 
 
 class Comparison:
@@ -26,10 +27,20 @@ class Comparison:
     ) -> None:
         self._coverage, self._name, self._own = coverage, name, own
         self._gathered = gathered = Gathering(coverage, own, ending, recent)
-        self._matching = matching = Matching(gathered.lines, gathered.earlier)
+        self._matching = matching = Matching(gathered.lines, gathered.earlier, self._repeating)
         self.left_over = [*matching.theirs, *matching.ours, *(line for both in matching.unequal for line in both)]
         self.balances = Balances(coverage, (match.lines for match in matching.matches), gathered.dissolved)
         self._ending = ending
+
+    def _repeating(self, lines: Sequence[Line]) -> Iterator[Line]:
+        """The bank's lines that have the reference and the amount of a recent movement."""
+        days, amounts = [line.day for line in lines], {line.amount for line in lines}
+        found = self._coverage.moved(min(days) - LONGEST_STATEMENT, max(days), amounts.__contains__) if lines else ()
+        ours = grouped((moved(movement, "") for movement in found), lambda line: (line.ref, line.amount))
+        for line in lines:
+            named = (each for ref in line.own_refs for each in ours.get((ref, line.amount), ()))
+            if any(line.day - LONGEST_STATEMENT <= each.day <= line.day for each in named):
+                yield line
 
     def findings(self) -> Findings:
         self._found = found = Findings()
@@ -80,7 +91,20 @@ class Comparison:
             return None
         found = Break(kind=BALANCE, ledger=balance, external=coverage.account.money(own.closing), day=own.date)
         self._found.breaks.append(found)
+        if explained := self._resolved_before(own.date, found):
+            self._found.continued[len(self._found.breaks)] = explained
         return found
+
+    def _resolved_before(self, day: date, balance: Break) -> Life | None:
+        """The last closing balance's break, if a person resolved it and the difference is still the same."""
+        coverage, span = self._coverage, (day - LONGEST_STATEMENT, day - DAY)
+        before = [each for each in coverage.stated(span) if each.date < day]
+        last = max(before, key=lambda each: each.date, default=None)
+        statement = coverage.statement(last.id) if last else None
+        for life in statement.lives if statement else ():
+            if life.found.kind == BALANCE and life.resolution and life.found.difference() == balance.difference():
+                return life
+        return None
 
     def _record(self, match: Match) -> Pair | None:
         """As a plain pair if that can be made again from its day alone, or else as a link between breaks."""

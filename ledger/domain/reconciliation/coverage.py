@@ -1,19 +1,20 @@
 """Finding what earlier statements of a cash account say of some days, without reading any other."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, tzinfo
 from decimal import Decimal
 from functools import cached_property
 
 from ledger.domain.kernel.fund import Fund
 from ledger.domain.kernel.messages import Event
+from ledger.domain.kernel.movements import Movement
 from ledger.domain.reconciliation.breaks import Compared, Reconciliation
 from ledger.domain.reconciliation.life import Life
 from ledger.domain.reconciliation.lines import CashStatement
 from ledger.domain.reconciliation.records import Marking, Pair, Span, resolved_tag, span_tags, stated_tag
 from ledger.domain.standing.account import Account
 from ledger.domain.values.money import ZERO
-from ledger.domain.values.times import DAY, EPOCH, TICK, end_of, ticks
+from ledger.domain.values.times import DAY, EPOCH, TICK, end_of, start_of, ticks
 
 # How far from a day a statement is still looked for, where no index says how many days it has.
 LONGEST_STATEMENT = 35 * DAY
@@ -185,6 +186,18 @@ class Coverage:
             for change in self.fund.history.changes_since("cash", seq, ticks(limit) if limit else None)
             if (amount := change.amounts.get(self.account.name))
         ]
+
+    def moved(self, since: date, until: date | None, is_wanted: Callable[[Decimal], bool]) -> list[Movement]:
+        """The movements of some days that stand. Only those of the wanted amounts are read."""
+        limit = min(filter(None, (end_of(until, self.zone) if until else None, self.fund.as_of)), default=None)
+        start, end = ticks(start_of(since, self.zone)) - 1, ticks(limit) if limit else None
+        amounts = {
+            change.seq: amount
+            for change in self.fund.history.changes("cash", start, end)
+            if (amount := change.amounts.get(self.account.name)) and is_wanted(amount)
+        }
+        events = (event for event in self._read(amounts) if not (event.undoes() or self.fund.is_reversed(event)))
+        return [Movement(event, amounts[event.seq]) for event in events]
 
     def balance(self, day: date) -> Decimal:
         return self.account.money(self.fund.totals("cash", end_of(day, self.zone)).get(self.account.name, ZERO))

@@ -5,7 +5,7 @@ from pydantic import Field
 from ledger.domain.kernel.case import Case
 from ledger.domain.kernel.messages import Command, Event, Refusal
 from ledger.domain.reconciliation.balances import BALANCE, Balances
-from ledger.domain.reconciliation.breaks import Reconciliation, break_named
+from ledger.domain.reconciliation.breaks import Reconciliation, break_named, heir_of
 from ledger.domain.reconciliation.coverage import Coverage
 from ledger.domain.reconciliation.life import BreakStep, Life, Marks, given
 from ledger.domain.reconciliation.lines import lines_of
@@ -154,6 +154,8 @@ class ReopenBreak(BreakCommand, name="break.reopen"):
     def decide(self, case: Case) -> Event:
         statement, life = self._break(case, "resolved", "cleared")
         if life.is_superseded:
+            if (heir := heir_of(case.fund, statement, life)) and heir.status in ("resolved", "cleared"):
+                raise Refusal("wrong_status", detail=f"{life.id} has been stated again: reopen {heir.id} instead")
             raise Refusal("wrong_status", detail=f"a later statement has taken the place of {life.id}")
         if booking := next((step for step in life.steps if step.postings and not step.undoes()), None):
             raise Refusal("wrong_status", detail=f"{booking.command.id} booked it: reverse that entry")

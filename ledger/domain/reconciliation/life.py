@@ -119,6 +119,8 @@ class Findings:
     marks: Marks = field(default_factory=Marks)
     # The earlier breaks whose places the new ones may take.
     replaced: list[Life] = field(default_factory=list)
+    # By number, the breaks that go on from one of an earlier day, unless they have a past of their own.
+    continued: dict[int, Life] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
     _reopened: list[Life] = field(default_factory=list)
 
@@ -129,6 +131,8 @@ class Findings:
     def recorded(self, name: str, before: Iterable[Iterable[Life]] = ()) -> dict[str, Any]:
         """The fields of the event with this id. It `restates` the first day that has a break open which had not."""
         inherited = inheritance([*self.breaks, *self.timing], chain([self.replaced], before))
+        heirs = {each.number for each in inherited}
+        inherited += [life.bequeath(number) for number, life in self.continued.items() if number not in heirs]
         were_cleared = {life.id for life in self.replaced if life.status == "cleared"}
         known = {each.number for each in inherited if each.was not in were_cleared} | self.marks.cleared_in(name)
         days = [found.day for number, found in enumerate(self.breaks, 1) if number not in known]

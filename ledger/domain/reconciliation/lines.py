@@ -56,6 +56,11 @@ class Line:
         return -self.amount if self.entry else self.amount
 
     @property
+    def own_refs(self) -> tuple[str, ...]:
+        """Without those that a part has only from its batch, which may name the other parts."""
+        return self.refs[:1] if self.batch else self.refs
+
+    @property
     def is_kept_apart(self) -> bool:
         return self.life is not None and self.life.is_kept_apart
 

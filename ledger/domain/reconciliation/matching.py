@@ -16,6 +16,7 @@ NEAR = timedelta(days=10)
 
 Side = TypeVar("Side")
 Key = Callable[[Line], Hashable]
+Repeating = Callable[[Sequence[Line]], Iterable[Line]]
 
 
 class Match(NamedTuple):
@@ -57,8 +58,11 @@ def _anywhere(line: Line) -> Hashable:
 class Matching:
     """`matches` agree, `unequal` share only a reference, and what is in `theirs` and `ours` is left over."""
 
-    def __init__(self, lines: Iterable[Line], earlier: Sequence[Match] = ()) -> None:
-        """`earlier` are pairs that were made before, and are made again unless a surer rule takes their lines."""
+    def __init__(self, lines: Sequence[Line], earlier: Sequence[Match], repeating: Repeating) -> None:
+        """`earlier` are pairs that were made before, and are made again unless a surer rule takes their lines.
+
+        `repeating` picks the bank's lines that name a movement of ours which may not be among these.
+        """
         self.theirs: dict[Line, None] = {}
         self.ours: dict[Line, None] = {}
         for line in sorted(lines, key=lambda line: line.is_kept_apart):
@@ -69,6 +73,9 @@ class Matching:
         self._again(match for match in earlier if match.rule == BY_HAND)
         self._by_reference_and_amount(_same_day)
         for within in (_same_statement, _anywhere):
+            if within is _anywhere:
+                # Or a statement that is only sent again could give its twin to an equal line of another day.
+                self._again(match for match in earlier if _is_by_reference(match.lines))
             self._by_reference_and_amount(within)
             self._by_shared_reference(within)
             self._by_references_named(within)
@@ -76,9 +83,10 @@ class Matching:
         self._as_they_were()
         self._by_reference_alone(lambda line: (line.statement, line.day))
         self._by_reference_alone(_same_statement)
-        self._in_order("date_and_amount", lambda line: [(line.day, line.amount)])
+        spoken_for = self._naming_others(lines, repeating)
+        self._in_order("date_and_amount", lambda line: () if line in spoken_for else [(line.day, line.amount)])
         self._again(earlier)
-        self._by_amount_alone()
+        self._by_amount_alone(spoken_for)
         self._by_reference_alone(_anywhere, NEAR)
 
     def _are_free(self, lines: Iterable[Line]) -> bool:
@@ -178,14 +186,22 @@ class Matching:
                     if abs(one.day - other.day) <= near and not is_parted:
                         self._differ(one, other)
 
-    def _by_amount_alone(self) -> None:
+    def _naming_others(self, lines: Iterable[Line], repeating: Repeating) -> set[Line]:
+        """The bank's lines that say which movement they are, so that an equal amount makes them no other."""
+        amounts = {line.amount for line in self.ours}
+        asked = [line for line in self.theirs if line.own_refs and line.amount in amounts]
+        refs = {line.ref for line in lines if line.entry} if asked else set()
+        return {*(line for line in asked if not refs.isdisjoint(line.own_refs)), *repeating(asked)}
+
+    def _by_amount_alone(self, spoken_for: set[Line]) -> None:
         """A line and its twin in another statement, where no reference says that they are different things."""
         ours_by_amount = grouped(self.ours if self.theirs else (), lambda line: line.amount)
         for amount, theirs in grouped(self.theirs if ours_by_amount else (), lambda line: line.amount).items():
             if ours := ours_by_amount.get(amount):
                 # A reference of the same form as ours names another payment. Any other is the bank's own number.
-                forms = {_form(line.ref) for line in ours}
-                theirs = [line for line in theirs if not any(_form(ref) in forms for ref in line.refs)]
+                forms = {form_of(line.ref) for line in ours}
+                theirs = [line for line in theirs if line not in spoken_for]
+                theirs = [line for line in theirs if not any(form_of(ref) in forms for ref in line.refs)]
                 for spell in _spells([*_near(theirs, ours), *_near(ours, theirs)]):
                     self._pair_if_clear([x for x in spell if not x.entry], [x for x in spell if x.entry])
 
@@ -200,6 +216,11 @@ def _sum(lines: Iterable[Line]) -> Decimal:
     return sum((line.amount for line in lines), Decimal(0))
 
 
+def _is_by_reference(lines: Sequence[Line]) -> bool:
+    theirs, ours = [x for x in lines if not x.entry], [x for x in lines if x.entry]
+    return len(theirs) == len(ours) == 1 and ours[0].ref in theirs[0].refs
+
+
 def _is_clear(theirs: Sequence[Line], ours: Sequence[Line], key: Key) -> bool:
     """Whether every way to pair them leaves the same breaks: the side that is no shorter is all alike."""
     return any(
@@ -212,7 +233,7 @@ def _marks(line: Line) -> Hashable:
     return line.day, None if line.ref == line.entry else line.ref
 
 
-def _form(ref: str | None) -> str | None:
+def form_of(ref: str | None) -> str | None:
     return ref and ("9" * len(ref) if ref.isdigit() else re.sub(r"\d+", "9", ref))
 
 

@@ -77,3 +77,10 @@ def test_the_next_day_s_instruction_restates_nothing_and_a_statement_of_the_futu
     assert said(close(books)) == "blocked cash_not_reconciled"
     close(books, despite="No statement yet")
     assert said(books.submit("I", "20:00", value_date="2026-03-03")) == "accepted"
+
+
+def test_a_statement_that_contradicts_itself_does_not_reconcile_the_day(books):
+    stated = books.do("statement.cash", "18:00", account="custody", date="2026-03-02", opening="500", closing="1000")
+    assert said(stated) == "agreed +does_not_add_up"
+    assert said(close(books)) == "blocked cash_not_reconciled"
+    assert said(close(books, despite="The bank will restate")) == "closed +closed_with_exceptions"

@@ -137,3 +137,70 @@ def test_a_booking_reversed_after_its_statement_came_again_was_open_in_between(b
     books.reverse("B")
     assert statuses(books, open=True, as_of="03-03") == {"R1/1": "open", "R1/2": "open"}
     assert statuses(books) == {"R1/1": "superseded", "R1/2": "superseded"}
+
+
+def book(books, subject):
+    return books.do("break.book", "03-25", category="bank_charge", **{"break": subject})
+
+
+@pytest.mark.parametrize("stated", ["that day", "a later day", "resolved"])
+def test_a_charge_that_was_keyed_two_weeks_later_is_not_booked_twice(books, stated):
+    state(books, "R", 2, "995", FEE)
+    books.charge("5", "03-16T09:00", id="KEYED")
+    state(books, "LATER", 17 if stated == "a later day" else 16, "995")
+    if stated == "resolved":
+        assert step(books, "resolve", "LATER/1", "03-17", resolution="Taken on the 2nd") == "resolved"
+    refused = book(books, "R/1")
+    assert (said(refused), books.balance()) == ("refused already_entered", "995.00")
+    assert "KEYED has the same amount" in str(refused)
+    books.reverse("KEYED", at="03-20")
+    assert (said(book(books, "R/1")), books.balance()) == ("resolved", "995.00")
+
+
+def test_nor_is_one_that_was_keyed_in_pieces(books):
+    state(books, "R", 2, "995", FEE)
+    for amount in "213":
+        books.charge(amount, "17:00", id=f"K{amount}")
+    refused = book(books, "R/1")
+    assert said(refused) == "refused already_entered"
+    assert "K2, K3 add up to the same amount" in str(refused)
+
+
+def test_other_charges_of_the_same_amount_do_not_stop_a_booking(books):
+    state(books, "R1", 2, "995", FEE)
+    books.charge("5", "03-03T09:00")
+    state(books, "R2", 3, "985", "-5", "-5 B2")
+    books.charge("5", "03-04T09:00", ref="B3")
+    assert [said(book(books, name)) for name in ("R1/1", "R2/1")] == ["resolved", "resolved"]
+
+
+def test_a_resolved_difference_in_the_balance_stays_resolved_until_it_changes(books):
+    state(books, "R1", 2, "995", FEE)
+    for name in ("R1/1", "R1/2"):
+        step(books, "resolve", name, "03-02T19:00", resolution="To be refunded")
+    books.credit("10", "03-03T10:00")
+    state(books, "R2", 3, "1005", "10")
+    state(books, "R3", 4, "1005")
+    assert books.pick("breaks", "status was resolution", id="R3/1") == [("resolved", "R2/1", "To be refunded")]
+    assert said(books.do("day.close", "03-04T19:00", date="2026-03-04")) == "closed"
+    step(books, "reopen", "R3/1", "03-04T20:00", reason="No refund has come")
+    state(books, "R3B", 4, "1005", at="03-04T21:00")
+    state(books, "R4", 5, "1005")
+    assert statuses(books, open=True) == {"R3B/1": "open", "R4/1": "open"}
+    step(books, "resolve", "R4/1", "03-05T19:00", resolution="It comes next week")
+    state(books, "R5", 6, "1004")
+    assert statuses(books, id="R5") == {"R5/1": "open"}
+
+
+def test_an_old_id_of_a_pair_that_was_stated_again_names_the_one_to_reopen(books):
+    books.credit("60", "10:00", ref="A")
+    books.credit("40", "10:00", ref="B")
+    state(books, "R1", 2, "1100", "100 Q")
+    pair(books, "R1/1", "R1/2", "R1/3", at="03-03")
+    for name in ("R2", "R3"):
+        state(books, name, 2, "1100", "100 Q", at="03-04")
+    refused = books.do("break.reopen", "03-05", reason="Another payer", **{"break": "R1/2"})
+    assert said(refused) == "refused wrong_status"
+    assert "reopen R3/2 instead" in str(refused)
+    assert step(books, "reopen", "R3/2", reason="Another payer") == "open"
+    assert sorted(left(books)) == ["ledger 100.00", "statement 40.00", "statement 60.00"]

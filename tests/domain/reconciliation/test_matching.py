@@ -81,3 +81,33 @@ def test_yesterday_s_reference_comes_before_today_s_date_and_amount(books):
     books.credit("50", "03-03T10:00", ref="B")
     state(books, "R2", 3, "1050", "50 A")
     assert books.pick("breaks", "id ref", open=True) == [("R2/1", "B"), ("R2/2", None)]
+
+
+@pytest.mark.parametrize("second", ["100", "40"])
+def test_a_line_that_names_one_movement_is_not_paired_with_another(books, second):
+    books.credit("100", "10:00", ref="I-1")
+    books.credit(second, "10:00", ref="I-2")
+    assert state(books, "R", 2, str(1100 + int(second)), "100 I-1", f"{second} I-1") == "breaks"
+    assert left(books) == [f"ledger {second}.00", f"statement {second}.00"]
+
+
+@pytest.mark.parametrize("day", [3, 4])
+@pytest.mark.parametrize(("ref", "breaks"), [("RENT", ["ledger 100.00", "statement 100.00"]), ("77001", [])])
+def test_nor_is_one_that_repeats_a_movement_of_an_earlier_statement(books, day, ref, breaks):
+    books.credit("100", "10:00", ref="RENT")
+    state(books, "R1", 2, "1100", "100 RENT")
+    books.credit("100", "03-03T10:00", ref="I-2")
+    if day == 4:
+        state(books, "R2", 3, "1100")
+    state(books, "R3", day, "1200", f"100 {ref}")
+    assert sorted(left(books)) == breaks
+
+
+def test_statements_sent_again_unchanged_leave_a_break_on_its_day(books):
+    books.credit("100", "10:00", ref="I-1")
+    state(books, "A", 2, "1000")
+    state(books, "B", 3, "1100", "100 I-1")
+    state(books, "C", 4, "1200", "100 I-1")
+    state(books, "A2", 2, "1000", at="03-05")
+    assert state(books, "B2", 3, "1100", "100 I-1", at="03-05") == "agreed"
+    assert books.pick("breaks", "id date", open=True) == [("C/1", "2026-03-04"), ("C/2", "2026-03-04")]

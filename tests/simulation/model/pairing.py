@@ -46,19 +46,25 @@ def _form(ref):
 
 
 class Pairing:
-    def __init__(self, lines, by_hand, by_rule):
+    def __init__(self, lines, by_hand, by_rule, repeats):
         self.left, self.agreed, self.unequal = sorted(lines, key=lambda line: line.apart), [], []
         for group in by_hand:
             self._take(group, "by_hand")
         self._one_to_one("ref", "amount", "date")
         for within in (["statement"], []):
+            for group in () if within else by_rule:
+                if len(group) == 2 and group[0].ref == group[1].ref and bool(group[0].entry) != bool(group[1].entry):
+                    self._take(group)
             self._one_to_one("ref", "amount", *within)
             self._by_sum(*within)
         for theirs, ours in self._sides("was"):
             self._differ(theirs[0], ours[0])
         self._by_reference("statement", "date")
         self._by_reference("statement")
-        self._one_to_one("date", "amount")
+        # A line of the bank's that names a movement is no other, whatever its amount.
+        refs = {line.ref for line in lines if line.entry}
+        self.named = [x for x in self.left if not x.entry and x.ref and (x.ref in refs or repeats(x))]
+        self._one_to_one("date", "amount", but=self.named)
         for group in by_rule:
             self._take(group)
         self._by_amount()
@@ -79,9 +85,9 @@ class Pairing:
         self.left = [line for line in self.left if line not in (one, other)]
         self.unequal.append((one, other))
 
-    def _one_to_one(self, *names):
+    def _one_to_one(self, *names, but=()):
         for theirs, ours in self._sides(*names):
-            for both in zip(theirs, ours, strict=False):
+            for both in zip([x for x in theirs if x not in but], ours, strict=False):
                 self._take(both)
 
     def _by_sum(self, *within):
@@ -103,6 +109,7 @@ class Pairing:
     def _by_amount(self):
         for theirs, ours in self._sides("amount"):
             theirs = [line for line in theirs if _form(line.ref) not in [_form(other.ref) for other in ours]]
+            theirs = [line for line in theirs if line not in self.named]
             near = [x for a, b in ((theirs, ours), (ours, theirs)) for x in a if any(_days_apart(x, y) <= 10 for y in b)]  # fmt: skip
             spells = []
             for line in sorted(near, key=lambda line: line.date):

@@ -133,7 +133,18 @@ class Cash(Outcome):
             elif is_whole:
                 again[link[0]].append([line for name in names for line in self.now[name]])
         self.lines = [x for x in (*sorted(carried, key=lambda x: x.date), *fresh) if not x.was or x.was in self.now]
-        self.pairing = Pairing(self.lines, again["by_hand"], again["rule"])
+        self.pairing = Pairing(self.lines, again["by_hand"], again["rule"], self._repeats)
+
+    def _repeats(self, line):
+        recent = movements(self.book, self.account, line.date - 35 * DAY, line.date)
+        return any((x.ref, x.amount) == (line.ref, line.amount) for x in recent)
+
+    def _resolution_before(self, own, gap):
+        """A difference that was resolved on the last statement stays so."""
+        before = [each for each in self.stated.values() if own.date - 35 * DAY <= each.date < own.date]
+        last = max(before, key=lambda each: each.date, default=None)
+        found = [x for x in self.found if last and x.statement == last.id and x.kind == BALANCE]
+        return next((x.resolved for x in found if x.external - x.ledger == gap), None)
 
     def _stays(self, name):
         if name is None or name in self.again or name in self.lost:
@@ -162,7 +173,8 @@ class Cash(Outcome):
             elif self.lives[lines[0].was].link:
                 self.acts.append((lines[0].was, REOPENED))
         if own and own.closing != (ours := balance(self.book, self.account, own.date)):
-            self.add(BALANCE, ours, own.closing, own.date, account=self.account)
+            resolved = self._resolution_before(own, own.closing - ours)
+            self.add(BALANCE, ours, own.closing, own.date, account=self.account, resolved=resolved)
         agreed = [(how, sorted(lines, key=place)) for how, lines in pairing.agreed]
         for how, lines in sorted(agreed, key=lambda each: place(each[1][0])):
             days = {line.date for line in lines}

@@ -61,7 +61,7 @@ class ReverseEntry(Command, name="entry.reverse"):
         days = entry.restates, entry.command.books_day(), entry.at.date() if entry.is_entry else None
         return case.record(
             EntryReversed,
-            (earlier[-1].status if earlier else None) or "reversed",
+            (earlier[-1].status_of(entry.subject) if earlier else None) or "reversed",
             flags=[*shortfalls(fund, postings, entry.at), *gone],
             postings=postings,
             restates=min(filter(None, days), default=None),

@@ -79,6 +79,8 @@ class Content:
     notes: list[str] = field(default_factory=list)
     # Each fund that a row says it belongs to, and the first cell that says so.
     funds: dict[str, str] = field(default_factory=dict)
+    # The orders of a table that are marked as void. They record nothing, but may have been recorded before.
+    voided: list[Draft] = field(default_factory=list)
 
     @property
     def is_of_messages(self) -> bool:

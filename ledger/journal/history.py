@@ -102,6 +102,15 @@ class IndexedHistory:
         statement = "SELECT seq FROM tags WHERE fund = ? AND tag >= ? AND tag < ? AND seq <= ?"
         return sorted({seq for (seq,) in self.session.rows(statement, (self.fund, low, high, self.seq))})
 
+    def mentioning(self, stem: str, digest: str) -> Iterator[Event]:
+        """The events with a tag that begins so, and that hold this hexadecimal digest anywhere."""
+        statement = (
+            "SELECT seq FROM tags t WHERE fund = ? AND tag >= ? AND tag < ? AND seq <= ?"
+            f" AND (SELECT CAST(state AS TEXT) {_ITS_EVENT}) LIKE ?"
+        )
+        rows = self.session.rows(statement, (self.fund, stem, f"{stem}~", self.seq, f"%{digest}%"))
+        return self.events(sorted({seq for (seq,) in rows}))
+
     def totals(self, book: str, as_of: int | None) -> Totals:
         return Book(self.session, self.fund, book).totals(as_of, self.seq)
 

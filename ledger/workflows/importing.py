@@ -26,11 +26,12 @@ from ledger.journal.reading import Reading
 from ledger.workflows.binding.arrival import Arrival
 from ledger.workflows.binding.drafts import bound_fields
 from ledger.workflows.binding.early import attempt, came_early, is_void, stops
-from ledger.workflows.drafting import SUBJECTS, Named, describe, named_drafts
+from ledger.workflows.drafting import SUBJECTS, Named, describe
 from ledger.workflows.intake import parse_commands
 from ledger.workflows.posting import post, rehearse
 from ledger.workflows.reconciling import statement_drafts
 from ledger.workflows.repeats import once_only, recorded_under, statements_named
+from ledger.workflows.resent import known_rows, stops_for_void_rows
 
 
 def open_document(file: str | os.PathLike[str], options: FileOptions, *, reconciling: bool = False) -> Document:
@@ -81,7 +82,7 @@ def commands_for(fund: Reading, document: Document, number: str | None = None) -
     """The file's commands for this fund. What the fund shows to need none is added to the document's notes."""
     _require_own(fund, document)
     with localcontext(EXACT):
-        rows = _in_order(named_drafts(document))
+        rows = _in_order(known_rows(fund, document))
         earlier = recorded_under(fund, (str(row.draft.fields["id"]) for row in rows))
         placed = list(_bound_rows(fund, document, rows, earlier))
         bound = zip((row for row, _ in placed), _parsed(fund, document, placed), strict=True)
@@ -96,6 +97,7 @@ def commands_for(fund: Reading, document: Document, number: str | None = None) -
             (Named(draft, None), {"id": "unnamed", **_common(document), **draft.fields})
             for draft in statement_drafts(fund, document, number)
         ]
+        commands += stops_for_void_rows(fund, document, commands)
         # A statement comes last, so that it meets what the same file has booked.
         commands += _parsed(fund, document, statements)
         return commands if is_plain else statements_named(fund, commands)

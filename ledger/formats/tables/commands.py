@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
@@ -182,6 +183,17 @@ def _securities(table: Table) -> Iterator[Draft]:
         if record.values.get("market") == "exchange_gross":
             record.values["market"] = "exchange"
     return _listing(table, "securities.describe", "securities", SecurityFacts)
+
+
+def voided_orders(table: Table) -> Iterator[Draft]:
+    """Each as it would read if it stood, or else by its id alone."""
+    command = {"instructions": "instruction.submit", "trades": "trade.book"}.get(table.layout.kind.name)
+    for record in table.voided if command else ():
+        alone = replace(table, records=[record], notes=[])
+        try:
+            yield from READERS[table.layout.kind.name](alone)
+        except MalformedInput:
+            yield from _each_row(alone, str(command))
 
 
 def _prices(table: Table) -> Iterator[Draft]:

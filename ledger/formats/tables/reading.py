@@ -5,7 +5,7 @@ from contextlib import suppress
 from ledger.errors import MalformedInput, malformed
 from ledger.formats.content import Content
 from ledger.formats.options import Hints
-from ledger.formats.tables.commands import READERS
+from ledger.formats.tables.commands import READERS, voided_orders
 from ledger.formats.tables.containers.sheet import Sheet
 from ledger.formats.tables.containers.workbook import workbook_sheets
 from ledger.formats.tables.grid import SEPARATORS, Grid, sheet_grid, text_grid
@@ -85,6 +85,7 @@ def read_grids(grids: list[Grid], name: str, file_format: str, hints: Hints, rec
             content.drafts += READERS[layout.kind.name](table)
         elif table.records or "closing" in table.facts:
             content.statements += table_statements(table)
+        content.voided += voided_orders(table)
         has_void |= bool(table.voided)
         content.notes += table.notes
         content.funds = table.owners | content.funds
@@ -93,7 +94,7 @@ def read_grids(grids: list[Grid], name: str, file_format: str, hints: Hints, rec
         raise malformed(
             chosen[0].name, f"the format is not one that is known: {nearest_miss(chosen[0], hints)}. {cure}."
         )
-    if not content.drafts and not content.statements:
+    if not content.drafts and not content.statements and not content.voided:
         if has_void:
             raise malformed(name, "each row is marked as void or pending, so there is nothing to record")
         raise malformed(name, "the table has headings but no rows")

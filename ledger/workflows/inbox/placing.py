@@ -62,7 +62,8 @@ class Directory:
     def split(self, document: Document) -> tuple[list[Part], list[tuple[int, Problem]]]:
         """Each fund's part of a file, and each row that is nobody's, with the reason."""
         content, given = document.content, document.hints.values
-        rows: list[Draft | BankStatement] = [*content.drafts, *content.statements]
+        rows: list[Draft | BankStatement] = [*content.drafts, *content.statements, *content.voided]
+        voided = set(map(id, content.voided))
         # A heading or a flag speaks for the rows only where none speaks for itself.
         common = None if any(map(_code_of, rows)) else given.get("fund") or self._one_of(content.funds)
         parts: dict[str, Content] = {}
@@ -79,9 +80,9 @@ class Directory:
             if isinstance(owner, Problem):
                 strays.append((row.row, owner._replace(place=row.place)))
                 continue
-            part = parts.setdefault(owner, replace(content, drafts=[], statements=[], notes=[], funds={}))
+            part = parts.setdefault(owner, replace(content, drafts=[], statements=[], notes=[], funds={}, voided=[]))
             if isinstance(row, Draft):
-                part.drafts.append(row)
+                (part.voided if id(row) in voided else part.drafts).append(row)
             else:
                 part.statements.append(row)
         if len(parts) == 1 and not strays:

@@ -185,6 +185,11 @@ class Views:
     def _is_about(self, entry, id):
         if id in (None, entry.id, entry.subject, entry.facts.takes, *(entry.facts.ends or ())):
             return True
+        # A file belongs to each order in it, and so does its withdrawal.
+        told = entry.status and (self.known.find(entry.command.entry) if entry.type == "entry.reverse" else entry)
+        file = told and (self.known.find(told.command.file) if told.type == "sending.withdraw" else told)
+        if file and file.type == "sending.file" and id in file.command.orders:
+            return True
         # A credit belongs to what it is tied to, and so does what unties it.
         credit = entry.status and self.known.find(entry.command.entry or entry.id)
         tied = [tie.facts.tie for tie in ties(self.known, credit) if tie.seq <= entry.seq] if credit else []

@@ -184,10 +184,10 @@ class World:
             self.send(self.generator(batch[0].fund).commands(), writer, None)
 
     def expect(self, command, told):
-        tie = None
-        if told.outcome == "recorded" and (command.type == "cash.credit" or "already_booked" in told.flags):
+        tie, is_credit = None, command.type in ("cash.credit", "break.book")
+        if told.outcome == "recorded" and (is_credit or "already_booked" in told.flags):
             (stored,) = self.writers[0].ledger.notification_log(command.fund).select(told.seq, 1)
-            tie = json.loads(stored.state).get("settles" if command.type == "cash.credit" else "takes")
+            tie = json.loads(stored.state).get("settles" if is_credit else "takes")
         expected = model.post(self.books.get(command.fund, Book(UTC)), command, self.now, told, tie)
         agree(f"the answer to {json.dumps(command, default=str, ensure_ascii=False)}", told, expected)
         self.counts["commands"] += 1

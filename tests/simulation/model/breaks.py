@@ -151,4 +151,4 @@ def book_break(case, c):
     ]
     case.at, moves = min(case.at, book.moment(life.day)), {("cash", life.account): amount}
     taken = [flag for flag in case.told.flags if flag in ("possible_duplicate", "before_account_opened")]
-    return Decision("resolved", flags=case.shortfalls(moves) + taken, moves=moves, facts=Fields(acts=acts, ref=ref or c.id))  # fmt: skip
+    return Decision("resolved", flags=case.shortfalls(moves) + taken, moves=moves, facts=Fields(acts=acts, ref=ref or c.id, tie=case.tie))  # fmt: skip

@@ -11,7 +11,8 @@ def ties(book, credit):
 
 
 def credits(book, subject):
-    return [entry for entry in book.standing("cash.credit") if ties(book, entry)[-1].facts.tie == subject]
+    entries = (*book.standing("cash.credit"), *book.standing("break.book"))
+    return [entry for entry in entries if ties(book, entry)[-1].facts.tie == subject]
 
 
 def last_tie(book, subject, since):

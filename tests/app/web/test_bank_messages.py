@@ -15,7 +15,7 @@ DAY = [
     (VALID["pacs.002"], "returned"),
     (VALID["pain.002"], "returned accepted"),
     (VALID["camt.054"], "posted"),
-    (VALID["mt910"].replace("B1", "B3"), "posted"),
+    (VALID["mt910"].replace("B1", "B3").replace("SUB-7", "SUB-8"), "posted"),
     (VALID["camt.052"], ""),
     (VALID["mt942"], ""),
     (headed(VALID["sese.023"]), "unmatched"),

@@ -9,7 +9,7 @@ import pytest
 from ledger import Ledger
 from projections.view import NAMES
 from tests.books import view
-from tests.frozen.freeze import ARGUMENTS, OPTIONS
+from tests.frozen.freeze import OPTIONS, arguments_of
 from tests.frozen.story import tell
 
 
@@ -24,7 +24,7 @@ def story(tmp_path_factory):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_view_from_a_cold_process_is_the_same(story, name):
-    (ledger, database), arguments = story, ARGUMENTS.get(name, ["F"])
+    (ledger, database), arguments = story, arguments_of(name)
     options = {"as_of": "2026-03-04T12:00"} | OPTIONS.get(name, {})
     flags = [f"--{flag.replace('_', '-')}={value}" for flag, value in options.items()]
     command = [sys.executable, "-m", "ledger.app.cli", name, *arguments, *flags, "--db", database, "--json"]

@@ -33,7 +33,7 @@ class Language:
     def __call__(self, phrase: str) -> str:
         """A phrase, a status or a field's name."""
         if self.code == "zh" and phrase:
-            return self._own(phrase) or untranslated(phrase)
+            return self._own(phrase) or self._own(f"field.{phrase}") or untranslated(phrase)
         return phrase if " " in phrase else phrase.replace("_", " ")
 
     def _own(self, phrase: str) -> str:

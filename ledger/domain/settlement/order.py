@@ -164,10 +164,6 @@ class Order(Obligation):
         return self.is_waiting or (self.is_open and next(iter(self.legs()))[1] <= 0)
 
     @property
-    def is_stopped(self) -> bool:
-        return self.status in ("rejected", "cancelled")
-
-    @property
     def is_live(self) -> bool:
         """Whether it is open or done, and so can have a twin."""
         return self.is_open or (self.status != "returned" and any(isinstance(step, Moved) for step in self.steps))
